@@ -1,0 +1,87 @@
+"""A plan: its events, its criteria, and how good it is proven to be."""
+
+import json
+from dataclasses import asdict, dataclass
+from enum import StrEnum
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from evsp_core.model.criteria import Weights
+from evsp_core.model.folders import output_folder
+
+PLAN_FORMAT = 1
+OPTIMAL_GAP = 1e-4
+EVENTS_FILE = "events.csv"
+SUMMARY_FILE = "summary.json"
+TEXT_COLUMNS = ("block_id", "depot", "vehicle_type", "kind", "trip_id", "charger", "from", "to", "start", "end")
+NUMBER_COLUMNS = ("km", "kwh", "soc")
+EVENT_COLUMNS = TEXT_COLUMNS + NUMBER_COLUMNS
+EVENT_KINDS = ("pull_out", "trip", "deadhead", "charge", "pull_in")
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    BASELINE = "baseline"
+
+
+@dataclass(frozen=True)
+class Improvement:
+    seconds: float
+    objective: float
+    bound: float | None
+
+
+def relative_gap(objective: float, bound: float | None) -> float | None:
+    return None if bound is None else max(objective - bound, 0) / max(abs(objective), 1e-9)
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """``events`` has the columns of ``events.csv``. A blank is "" in a text column and NaN in a number column."""
+
+    scenario: str
+    events: pd.DataFrame
+    weights: Weights
+    criteria: dict[str, float]
+    objective: float
+    status: Status = Status.FEASIBLE
+    bound: float | None = None
+    seconds: float = 0.0
+    seed: int = 0
+    progress: tuple[Improvement, ...] = ()
+
+    @property
+    def gap(self) -> float | None:
+        """How far the plan may at most be from the best possible, as a fraction of its objective."""
+        return relative_gap(self.objective, self.bound)
+
+    def summary(self) -> dict[str, Any]:
+        """The content of ``summary.json``."""
+        return {
+            "format": PLAN_FORMAT,
+            "scenario": self.scenario,
+            "status": self.status.value,
+            "weights": self.weights,
+            "criteria": self.criteria,
+            "objective": self.objective,
+            "bound": self.bound,
+            "gap": self.gap,
+            "seconds": self.seconds,
+            "seed": self.seed,
+            "progress": [asdict(step) for step in self.progress],
+        }
+
+    def files(self) -> dict[str, str]:
+        """The text of each file of a plan folder."""
+        events = self.events.to_csv(columns=list(EVENT_COLUMNS), index=False, float_format="%.6f", lineterminator="\n")
+        return {EVENTS_FILE: events, SUMMARY_FILE: json.dumps(self.summary(), indent=2, ensure_ascii=False) + "\n"}
+
+    def save(self, folder: str | PathLike[str]) -> None:
+        """Write the plan to a new folder, an empty one, or one that holds an earlier plan."""
+        with output_folder(Path(folder), "plan") as staging:
+            for name, text in self.files().items():
+                (staging / name).write_bytes(text.encode())

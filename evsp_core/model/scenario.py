@@ -1,0 +1,120 @@
+"""A scheduling problem: a timetable with its fleet, or a benchmark's cost matrix."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from evsp_core.model.criteria import PROFILES, Weights, valid_weights
+from evsp_core.model.errors import Fault, InputError, suggest
+from evsp_core.model.settings import Charger, Depot, Settings, VehicleType
+
+
+@dataclass(frozen=True, eq=False)
+class Timetabled:
+    """A real day of service. The readers guarantee that every reference in it resolves.
+
+    ``trips``: trip_id, line, from_stop, to_stop, departure_s, arrival_s, km, types (a tuple, empty where the line
+    decides), block_id ("" for none), energy_factor, min_layover_min (NaN where the scenario's rule holds).
+    ``stops``: stop_id, name, lat, lon (NaN where unknown). ``deadheads``: from, to, km, minutes.
+    Each table has all its columns, a RangeIndex and text ids, and the last two may be empty.
+    """
+
+    settings: Settings
+    trips: pd.DataFrame
+    stops: pd.DataFrame
+    deadheads: pd.DataFrame
+    warnings: tuple[str, ...] = field(default=())
+
+    default_profile = "cost"
+    tie_profile = "cost"
+
+    @property
+    def name(self) -> str:
+        return self.settings.name
+
+    @property
+    def currency(self) -> str:
+        return self.settings.currency
+
+    @property
+    def n_trips(self) -> int:
+        return len(self.trips)
+
+    @property
+    def profiles(self) -> dict[str, Weights]:
+        return PROFILES | self.settings.profiles
+
+    @cached_property
+    def vehicle_types(self) -> dict[str, VehicleType]:
+        return {vehicle_type.id: vehicle_type for vehicle_type in self.settings.vehicle_types}
+
+    @cached_property
+    def depots(self) -> dict[str, Depot]:
+        return {depot.id: depot for depot in self.settings.depots}
+
+    @cached_property
+    def chargers(self) -> dict[str, Charger]:
+        return {charger.id: charger for charger in self.settings.chargers}
+
+    @cached_property
+    def coordinates(self) -> dict[str, tuple[float, float]]:
+        """Latitude and longitude of each place that has them. A depot's own win over a stop's of the same id."""
+        stops = self.stops.dropna(subset=["lat", "lon"])
+        places = dict(zip(stops.stop_id, zip(stops.lat, stops.lon, strict=True), strict=True))
+        return places | {d.id: (d.lat, d.lon) for d in self.settings.depots if d.lat is not None and d.lon is not None}
+
+    def types_for(self, line: str, own_types: tuple[str, ...]) -> tuple[str, ...]:
+        """The vehicle types that may run a trip, given its ``line`` and ``types`` columns."""
+        if own_types:
+            return own_types
+        return self.settings.lines[line].types if line in self.settings.lines else tuple(self.vehicle_types)
+
+
+@dataclass(frozen=True, eq=False)
+class Benchmark:
+    """An ``.inp`` instance. ``costs`` is the file's matrix: depots first, -1 for no link, and no cycle among trips."""
+
+    name: str
+    fleet_sizes: tuple[int, ...]
+    costs: NDArray[np.int64]
+    warnings: tuple[str, ...] = field(default=())
+
+    currency = "EUR"
+    default_profile = "published"
+    tie_profile = "F1"
+    PULL_SURCHARGE = 5000  # each pull-out and pull-in in the file carries half the cost of a bus
+    TRIP_KWH = (("electric", 12), ("diesel", 40))
+
+    @property
+    def n_depots(self) -> int:
+        return len(self.fleet_sizes)
+
+    @property
+    def n_trips(self) -> int:
+        return len(self.costs) - self.n_depots
+
+    @property
+    def profiles(self) -> dict[str, Weights]:
+        return PROFILES | {"published": {"blocks": 2 * self.PULL_SURCHARGE, "deadhead_cost": 1}}
+
+    def bus_at(self, depot: int) -> tuple[str, int]:
+        """The vehicle type and its kWh per trip at a depot, counted from 0. The first half are electric."""
+        return self.TRIP_KWH[depot >= self.n_depots // 2]
+
+
+Scenario = Timetabled | Benchmark
+
+
+def resolve_weights(scenario: Scenario, weights: str | Mapping[str, float] | None) -> Weights:
+    """Weights from a profile's name, from a mapping, or the scenario's default."""
+    if weights is None:
+        weights = scenario.default_profile
+    if not isinstance(weights, str):
+        return valid_weights(weights)
+    if weights not in scenario.profiles:
+        raise InputError(Fault("no such profile", suggest(weights, scenario.profiles), field="profile", value=weights))
+    return valid_weights(scenario.profiles[weights])
