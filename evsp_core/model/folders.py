@@ -1,0 +1,163 @@
+"""All-or-nothing output folders that never destroy a file of the user's.
+
+Each folder carries a manifest of what was written to it. Writing again replaces those files and no others.
+"""
+
+import hashlib
+import json
+import os
+import shutil
+import uuid
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from evsp_core.model.errors import Fault, InputError
+
+MANIFEST = ".evsp-output.json"
+MANIFEST_FORMAT = 1
+
+_WORK_PREFIX = ".evsp-writing-"
+_FILE_MANAGER_LITTER = {".DS_Store", "Thumbs.db", "desktop.ini"}
+_ELSEWHERE = "Choose a new or empty folder."
+
+
+def require_writable(path: str | os.PathLike[str], kind: str, entries: Iterable[str] = ()) -> None:
+    """Raise InputError now if ``output_folder`` would later. ``entries`` are names that will be written in it."""
+    with writing_to(path):
+        folder = _real_folder(path)
+        _require_free(folder, entries, _own_files(folder, kind))
+        _make_work_folder(folder).rmdir()
+
+
+@contextmanager
+def output_folder(path: str | os.PathLike[str], kind: str) -> Iterator[Path]:
+    """Yield an empty staging folder. Its files reach ``path`` if the block succeeds, and vanish if it fails."""
+    with writing_to(path):
+        folder = _real_folder(path)
+        _own_files(folder, kind)
+        work = _make_work_folder(folder)
+        try:
+            staging = work / "new"
+            staging.mkdir()
+            yield staging
+            _write_manifest(staging, kind)
+            if folder.exists():
+                _exchange_files(folder, kind, staging, work / "old")
+            else:
+                folder.parent.mkdir(parents=True, exist_ok=True)
+                staging.rename(folder)
+        finally:
+            shutil.rmtree(work, ignore_errors=True)
+
+
+@contextmanager
+def writing_to(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Turn the system's refusal to write into an InputError."""
+    try:
+        yield
+    except OSError as error:
+        remedy = "Choose a place that you may write to and that has free space."
+        raise InputError(Fault(f"cannot write here ({error.strerror or error})", remedy, str(path))) from error
+
+
+def _real_folder(path: str | os.PathLike[str]) -> Path:
+    # Following links first means that a link stays a link, and its target gets the output.
+    folder = Path(os.path.realpath(path))
+    nearest = _nearest_existing(folder)
+    if not nearest.is_dir():
+        raise InputError(Fault("this is a file, not a folder", _ELSEWHERE, str(nearest)))
+    return folder
+
+
+def _nearest_existing(folder: Path) -> Path:
+    return next((place for place in (folder, *folder.parents) if place.exists() or place.is_symlink()), folder)
+
+
+def _make_work_folder(folder: Path) -> Path:
+    # On the target's own disk, so that renames work; not by mkdtemp, whose private permissions would stick.
+    work = _nearest_existing(folder) / f"{_WORK_PREFIX}{uuid.uuid4().hex[:12]}"
+    work.mkdir()
+    return work
+
+
+def _files_under(folder: Path) -> list[str]:
+    return sorted(file.relative_to(folder).as_posix() for file in folder.rglob("*") if not file.is_dir())
+
+
+def _digest(file: Path) -> str:
+    # Git on Windows changes line ends, which is no edit by the user.
+    return hashlib.sha256(file.read_bytes().replace(b"\r\n", b"\n")).hexdigest()
+
+
+def _write_manifest(staging: Path, kind: str) -> None:
+    files = {name: _digest(staging / name) for name in _files_under(staging)}
+    manifest = {"format": MANIFEST_FORMAT, "kind": kind, "files": files}
+    (staging / MANIFEST).write_bytes(f"{json.dumps(manifest, indent=2)}\n".encode())
+
+
+def _read_manifest(folder: Path) -> tuple[str, dict[str, str]] | None:
+    with suppress(FileNotFoundError, IsADirectoryError, ValueError):
+        match json.loads((folder / MANIFEST).read_bytes()):
+            case {"format": version, "kind": str(kind), "files": dict(files)} if version == MANIFEST_FORMAT:
+                return kind, files
+    return None
+
+
+def _own_files(folder: Path, kind: str) -> list[str]:
+    """The files that an earlier run left in ``folder``. Raises InputError if the folder is not ours to write to."""
+    if not folder.exists():
+        return []
+    manifest = _read_manifest(folder)
+    if manifest is None:
+        names = {entry.name for entry in folder.iterdir() if not entry.name.startswith(_WORK_PREFIX)}
+        if others := sorted(names - _FILE_MANAGER_LITTER):
+            problem = f"the folder holds files that this command did not write, such as {others[0]!r}"
+            raise InputError(Fault(problem, _ELSEWHERE, str(folder)))
+        return []
+    earlier_kind, digests = manifest
+    if earlier_kind != kind:
+        raise InputError(Fault(f"the folder holds a {earlier_kind}, not a {kind}", _ELSEWHERE, str(folder)))
+    own = [name for name in digests if name != MANIFEST and _is_plain_file_in(folder, name)]
+    # An imported scenario is there to be edited, and the edits are the user's work.
+    if kind == "scenario" and (edited := [name for name in own if _digest(folder / name) != digests[name]]):
+        problem = f"{', '.join(edited)} changed after it was written, and those edits would be lost"
+        raise InputError(Fault(problem, "Choose another folder, or delete this one first.", str(folder)))
+    return [*own, MANIFEST]
+
+
+def _is_plain_file_in(folder: Path, name: str) -> bool:
+    file = folder / name
+    return file.is_file() and file.is_relative_to(folder) and file.resolve() == file
+
+
+def _require_free(folder: Path, names: Iterable[str], own: list[str]) -> None:
+    for name in names:
+        file = folder / name
+        for place in (file, *(folder / parent for parent in Path(name).parents[:-1])):
+            passable = place != file and place.is_dir() and not place.is_symlink()
+            if os.path.lexists(place) and not passable and name not in own:
+                problem = "this command did not write this, and would overwrite it"
+                raise InputError(Fault(problem, "Move it away, or choose another folder.", str(place)))
+
+
+def _exchange_files(folder: Path, kind: str, staging: Path, backup: Path) -> None:
+    """Swap file by file: the folder itself may be a mount point or someone's working directory, and must stay."""
+    old, new = _own_files(folder, kind), _files_under(staging)
+    _require_free(folder, new, old)
+    # All the old files leave before a new one arrives, so that no reader pairs halves of two results.
+    moves = [(folder / name, backup / name) for name in old] + [(staging / name, folder / name) for name in new]
+    done = []
+    try:
+        for source, target in moves:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            source.rename(target)
+            done.append((source, target))
+    except BaseException:
+        for source, target in reversed(done):
+            target.rename(source)
+        raise
+    finally:
+        for subfolder in sorted({parent for name in old + new for parent in Path(name).parents[:-1]}, reverse=True):
+            with suppress(OSError):  # only the emptied ones go
+                (folder / subfolder).rmdir()
