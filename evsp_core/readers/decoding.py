@@ -1,0 +1,115 @@
+"""Bytes to text, however an editor or a spreadsheet saved them."""
+
+import codecs
+import re
+from collections.abc import Iterable
+
+from evsp_core.model.errors import Fault, InputError
+
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_CODE_PAGES = ("cp1252", "cp1250", "cp1257", "cp1254", "cp1251", "cp1253", "cp1255", "cp1256")
+_SAVE_AS_UTF8 = "Save it as UTF-8 text (in a spreadsheet, as CSV UTF-8)."
+
+
+class Decoder:
+    """Decodes files that belong together, so that a name reads the same in each of them."""
+
+    def __init__(self, warnings: list[str], files: Iterable[bytes | str] = ()) -> None:
+        self._warnings = warnings
+        self._files = list(files)
+
+    def text(self, content: bytes | str, file: str) -> str:
+        text = _unicode(content)
+        if text is None and isinstance(content, bytes) and not _marked_encoding(content) and b"\0" not in content:
+            code_page = _likeliest_code_page([content, *(other for other in self._files if other != content)])
+            if code_page:
+                text = content.decode(code_page)
+                self._warnings.append(
+                    f"{file} is not UTF-8. It was read as Windows-{code_page[2:]}, which gives "
+                    f"{min(_foreign_words(text), default='')!r}. If that is wrong, save it as UTF-8."
+                )
+        if text is None or "\0" in text:
+            raise InputError(Fault("this is not text in a known encoding", _SAVE_AS_UTF8, file))
+        return text.lstrip("\ufeff").rstrip("\x1a")  # old Windows tools end a file with Ctrl-Z
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    head = content[:200]
+    if head.count(0) > len(head) / 4:  # UTF-16 with no mark: every other byte of a Latin header is 0
+        return "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
+    return None
+
+
+def _unicode(content: bytes | str) -> str | None:
+    if isinstance(content, str):
+        return content
+    return _decoded(content, _marked_encoding(content) or "utf-8")
+
+
+def _decoded(content: bytes, encoding: str) -> str | None:
+    try:
+        return content.decode(encoding)
+    except UnicodeDecodeError:
+        return None
+
+
+def _foreign_words(text: str) -> set[str]:
+    return {word for word in set(re.split(r"[\x00-\x40\x5b-\x60\x7b-\x7f]+", text)) if not word.isascii()}
+
+
+def _likeliest_code_page(files: list[bytes | str]) -> str | None:
+    """The code page that agrees with the Unicode files beside it, or else gives the most natural words."""
+    from charset_normalizer import from_bytes  # rarely needed, and slow to import
+
+    texts = [_unicode(content) for content in files]
+    certain = _foreign_words(" ".join(text for text in texts if text))
+    legacy = b" ".join(c for c, text in zip(files, texts, strict=True) if text is None and isinstance(c, bytes))
+    words = " ".join(sorted(_foreign_words(legacy.decode("latin-1")))).encode("latin-1")
+    readings = {page: text for page in _CODE_PAGES if (text := _decoded(words, page))}
+    ranked = [match.encoding for match in from_bytes(words, cp_isolation=list(readings))] if readings else []
+
+    def merit(page: str) -> tuple[int, int, int]:
+        agreeing = len(certain & _foreign_words(readings[page]))
+        return agreeing, _fit_to_one_alphabet(readings[page]), -ranked.index(page) if page in ranked else -len(ranked)
+
+    return max(readings, key=merit, default=None)
+
+
+# Statistics fail on a handful of stop names, but the wrong code page mixes letters that no one language has.
+_ALPHABETS = (
+    "ąćęłńóśźż",
+    "áčďéěíňóřšťúůýž",
+    "áäčďéíĺľňóôŕšťúýž",
+    "áéíóöőúüű",
+    "čćđšž",
+    "ăâîşţ",
+    "äöüß",
+    "àâæçéèêëîïôœùûü",
+    "áéíñóúü",
+    "áâãàçéêíóôõú",
+    "àèéìòù",
+    "åäöæøé",
+    "ąčęėįšųūž",
+    "āčēģīķļņšūž",
+    "äöõüšž",
+    "çğıöşü",
+)
+
+
+def _fit_to_one_alphabet(text: str) -> int:
+    """How many of the non-ASCII letters one language explains."""
+    words = text.lower().split()
+    # A word with no ASCII letter at all is in another script, which the statistics tell apart well.
+    other_script = sum(len(word) for word in words if word.isalpha() and min(word) > "\u036f")
+    letters = "".join(words)
+    return max(other_script, *(sum(map(letters.count, alphabet)) for alphabet in _ALPHABETS))

@@ -1,0 +1,224 @@
+"""Delimited text as people and spreadsheets write it, read into columns of text, numbers and times."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from difflib import get_close_matches
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from evsp_core.model.clock import parse_time
+from evsp_core.model.errors import FAULTS_SHOWN, Fault, InputError
+from evsp_core.readers.findings import Findings, examples
+
+_DELIMITERS = ",;\t|"
+_TITLE_LINES = 50  # how far down the header may be
+_NUMBER = r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?"
+_GROUPED = r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}"
+_TWELVE_HOUR = re.compile(r"(1[0-2]|0?[1-9])(:[0-9:]+)\s*([ap])\.?m\.?", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Table:
+    """The cells of a file. The methods that convert a column note each bad cell in ``findings``."""
+
+    file: str
+    cells: pd.DataFrame  # text, indexed by line number; an absent optional column is blank
+    key: tuple[str, ...]  # the columns that name a row
+    delimiter: str
+    findings: Findings
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    def reject(self, rows: ArrayLike, column: str, problem: str, remedy: str | Callable[[str], str]) -> None:
+        """Note a fault in ``column`` for each row of a mask. ``remedy`` may depend on the cell."""
+        bad = self.cells[np.asarray(rows, dtype=bool)]
+        names = zip(*(bad[name].tolist() for name in self.key), strict=True)
+        for count, (line, name, cell) in enumerate(zip(bad.index, names, bad[column].tolist(), strict=True)):
+            # Looking for the nearest known name is slow, and nobody reads thousands of suggestions.
+            advice = remedy if isinstance(remedy, str) else remedy(cell) if count < FAULTS_SHOWN else "Correct it."
+            self.findings.faults.append(Fault(problem, advice, self.file, _row_name(line, name), column, cell or None))
+
+    def ids(self, column: str, required: bool = True) -> pd.Series:
+        cells = self.cells[column]
+        if required:
+            self.reject(cells == "", column, "the cell is empty", "Fill it in.")
+        self.reject(cells.str.contains("[\r\n]"), column, "the cell spans lines", "Look for a stray quotation mark.")
+        return cells
+
+    def unique_ids(self, column: str) -> pd.Series:
+        cells = self.ids(column)
+        repeated = cells.duplicated()
+        first_line = pd.Series(cells.index[~repeated], index=cells[~repeated])
+        self.reject(
+            repeated & (cells != ""),
+            column,
+            "duplicate id",
+            lambda cell: f"Line {first_line[cell]} has it too: give each row its own.",
+        )
+        return cells
+
+    def numbers(self, column: str, low: float, high: float, blank: float | None = None) -> NDArray[np.float64]:
+        """Finite numbers from ``low`` to ``high``. ``blank`` stands for an empty cell; without it, one is a fault."""
+        cells = self.cells[column].str.strip()
+        empty, valid = (cells == "").to_numpy(bool), cells.str.fullmatch(_NUMBER).to_numpy(bool)
+        values = np.full(len(cells), np.nan)
+        values[valid] = np.array(cells[valid].str.replace(",", ".").tolist(), dtype=float)
+        wanted = f"Give a number from {low:,.0f} to {high:,.0f}".replace(",", "")
+        self.reject(~valid & ~empty, column, "not a finite number", f"{wanted}, with no unit or thousands separator.")
+        self.reject((values < low) | (values > high), column, "the number is out of range", f"{wanted}.")
+        self.reject(
+            self._may_be_thousands(cells) & (np.abs(values) * 1000 <= high),
+            column,
+            "this may be a decimal or a number of thousands",
+            "Use a decimal point throughout the column, and no thousands separator.",
+        )
+        if blank is None:
+            self.reject(empty, column, "the cell is empty", f"{wanted}.")
+        else:
+            values[empty] = blank
+        return values
+
+    def _may_be_thousands(self, cells: pd.Series) -> NDArray[np.bool_]:
+        """Cells like 1,234, where neither the rest of the column nor the delimiter tells what the mark means."""
+        commas = cells.str.contains(",", regex=False).to_numpy(bool)
+        if not commas.any():
+            return commas
+        points = cells.str.contains(".", regex=False).to_numpy(bool)
+        grouped = cells.str.fullmatch(_GROUPED).to_numpy(bool)
+        comma_is_decimal = (commas & ~grouped).any() or (self.delimiter == ";" and not points.any())
+        point_is_decimal = (points & ~grouped).any()
+        return grouped & ((commas & ~comma_is_decimal) | (points & ~point_is_decimal))
+
+    def times(self, column: str, required: bool = True) -> NDArray[np.float64]:
+        """Seconds of the service day; NaN where the cell is empty or bad."""
+        codes, texts = pd.factorize(self.cells[column])
+        seconds = np.array([_seconds(text) for text in texts.tolist()], dtype=float)[codes]
+        bad = np.isnan(seconds) & (required | (self.cells[column].str.strip() != ""))
+        self.reject(bad, column, "not a time", "Write HH:MM or HH:MM:SS; hours may pass 24.")
+        return seconds
+
+
+def _seconds(text: str) -> float:
+    if match := _TWELVE_HOUR.fullmatch(text.strip()):
+        hour, rest, half = match.groups()
+        text = f"{int(hour) % 12 + (12 if half in 'pP' else 0)}{rest}"
+    with suppress(ValueError):
+        return parse_time(text)
+    return np.nan
+
+
+def _row_name(line: int, ids: Sequence[str]) -> str:
+    name = " to ".join(cell if len(cell) < 80 and cell.isprintable() else repr(cell[:80]) for cell in ids if cell)
+    return f"line {line} ({name})" if name else f"line {line}"
+
+
+def _folded(header: str) -> str:
+    return re.sub(r"[\W_]", "", header).casefold()
+
+
+def read_table(
+    text: str,
+    file: str,
+    findings: Findings,
+    *,
+    required: Sequence[str],
+    optional: Sequence[str] = (),
+    key: Sequence[str],
+    verbatim: bool = False,
+) -> Table:
+    """Raises InputError if the columns cannot be told. Cells are trimmed, unless ``verbatim`` and the header is."""
+    lines = list(io.StringIO(text, newline=""))
+    header_line, delimiter, header = _find_header(lines, file, required)
+    verbatim = verbatim and all(name == name.strip() for name in header)
+    while header and not header[-1].strip():
+        header.pop()
+    position = _positions(header, file, header_line, required, optional, findings)
+
+    rows, numbers, short, width = [], [], [], len(header)
+    reader = csv.reader(
+        islice(lines, header_line, None), delimiter=delimiter, skipinitialspace=not verbatim, strict=True
+    )
+    line = header_line + 1
+    try:
+        for row in reader:
+            if "".join(row).strip():
+                count = len(row)
+                if count != width:
+                    row += [""] * (width - count)
+                    if any(map(str.strip, row[width:])) or count <= max(position[name] for name in required):
+                        name = _row_name(line, [row[position[column]].strip() for column in key])
+                        remedy = "Give each column one cell, and put a cell that holds the delimiter in quotes."
+                        findings.faults.append(
+                            Fault(f"the row has {count} cells, the header {width}", remedy, file, name)
+                        )
+                        row = []
+                    elif count < width:
+                        short.append(line)
+                if row:
+                    rows.append(tuple(row))  # the garbage collector stops tracking tuples of text, but never lists
+                    numbers.append(line)
+            line = header_line + reader.line_num + 1
+    except csv.Error as error:
+        remedy = "Look for a stray or unclosed quotation mark."
+        raise InputError(Fault(f"the row cannot be read ({error})", remedy, file, f"line {line}")) from error
+    if short:
+        findings.warnings.append(
+            f"{file}: rows end early, and their last cells count as empty: line {examples(short)}."
+        )
+
+    def column(name: str) -> list[str]:
+        if name not in position:
+            return [""] * len(rows)
+        at = position[name]
+        return [row[at] for row in rows] if verbatim else [row[at].strip() for row in rows]
+
+    cells = pd.DataFrame({name: column(name) for name in (*required, *optional)}, index=numbers, dtype=str)
+    return Table(file, cells, tuple(key), delimiter, findings)
+
+
+def _find_header(lines: list[str], file: str, required: Sequence[str]) -> tuple[int, str, list[str]]:
+    """The line and the delimiter that give the most of the required columns, and that line's cells."""
+    wanted = set(map(_folded, required))
+    candidates = []
+    for number, line in enumerate(lines[:_TITLE_LINES], 1):
+        for delimiter in _DELIMITERS if line.strip() else "":
+            with suppress(csv.Error):
+                candidates.append((number, delimiter, next(csv.reader([line], delimiter=delimiter))))
+    if not candidates:
+        raise InputError(Fault("the file is empty", f"Start it with the header {','.join(required)}.", file))
+    return max(
+        candidates, key=lambda found: (len(wanted.intersection(map(_folded, found[2]))), -found[0], len(found[2]))
+    )
+
+
+def _positions(
+    header: list[str], file: str, line: int, required: Sequence[str], optional: Sequence[str], findings: Findings
+) -> dict[str, int]:
+    known = {_folded(name): name for name in (*required, *optional)}
+    unknown = {_folded(name): name.strip() for name in header if _folded(name) not in known}
+    position, faults = {}, []
+    for at, cell in enumerate(header):
+        if (name := known.get(_folded(cell))) in position:
+            faults.append(Fault("the column appears twice", "Keep one of them.", file, f"line {line}", name or ""))
+        elif name:
+            position[name] = at
+    for name in known.values():
+        if name in position:
+            continue
+        near = [unknown[match] for match in get_close_matches(_folded(name), unknown, n=1, cutoff=0.7)]
+        if name in required:
+            remedy = f"Rename {near[0]!r} if that is it." if near else f"The header needs {', '.join(required)}."
+            faults.append(Fault("the column is missing", remedy, file, f"line {line}", name))
+        elif near:
+            findings.warnings.append(f"{file}: the column {near[0]!r} is ignored. Did you mean {name!r}?")
+    if faults:
+        raise InputError(*faults)
+    return position
