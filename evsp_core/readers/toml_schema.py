@@ -101,9 +101,9 @@ def read_document(text: str, file: str, findings: Findings) -> Document:
     try:
         parsed = tomllib.loads(text if "\n" in text else text.replace("\r", "\n"))
         data = json.loads(json.dumps(parsed, default=str))  # a bare 22:00:00 or 2024-10-07 is meant as text
-    except (ValueError, RecursionError) as error:
+    except (ValueError, RecursionError) as syntax:
         remedy = "Correct that line: text needs straight quotes, numbers a decimal point, and each key appears once."
-        raise InputError(Fault(f"this is not valid TOML: {error}", remedy, file)) from error
+        raise InputError(Fault(f"this is not valid TOML: {syntax}", remedy, file)) from syntax
     require_format(data.get("format", SCENARIO_FORMAT), SCENARIO_FORMAT, file)
     document = Document(file, data, findings)
     _drop_unknown_keys(document)

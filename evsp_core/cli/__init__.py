@@ -1,0 +1,47 @@
+"""The ``evsp`` command."""
+
+import io
+import sys
+import time
+import traceback
+from collections.abc import Sequence
+from enum import IntEnum
+from pathlib import Path
+
+from evsp_core.model.errors import InputError, NoPlanError
+
+
+class Exit(IntEnum):
+    DONE = 0
+    BROKEN_RULE = 1
+    BAD_INPUT = 2
+    NO_PLAN = 3
+    INTERNAL_ERROR = 70
+    INTERRUPTED = 130
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run one command, and leave by SystemExit with its exit code."""
+    started = time.monotonic()  # before any slow import, as the time limit includes them
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a Windows code page has no CO₂
+    try:
+        from evsp_core.cli.commands import app
+
+        app(args=arguments, prog_name="evsp", obj=started)
+    except InputError as error:
+        _fail(Exit.BAD_INPUT, f"The input cannot be used:\n{error}")
+    except NoPlanError as error:
+        _fail(Exit.NO_PLAN, str(error))
+    except KeyboardInterrupt:
+        _fail(Exit.INTERRUPTED, "Interrupted.")
+    except Exception as error:
+        frame = traceback.extract_tb(error.__traceback__)[-1]
+        where = f"{Path(frame.filename).name}:{frame.lineno}"
+        _fail(Exit.INTERNAL_ERROR, f"Internal error at {where}, please report it: {type(error).__name__}: {error}")
+
+
+def _fail(code: Exit, message: str) -> None:
+    print(message, file=sys.stderr)
+    raise SystemExit(int(code))

@@ -1,0 +1,84 @@
+"""The arguments and flags that commands share, and the reading of their values."""
+
+import datetime
+import math
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from evsp_core.model.criteria import CRITERIA, PROFILES, Weights, valid_weights
+from evsp_core.model.errors import Fault, InputError
+
+SCENARIO_HELP = "A scenario folder, its .toml, a zip of it, an .inp file, or sample:weekday|saturday|sunday."
+
+
+class Method(StrEnum):
+    AUTO = "auto"
+    MILP = "milp"
+
+
+def _seconds(value: float) -> float:
+    if not 0 < value < math.inf:
+        raise InputError(Fault("not a length of time", "Give seconds, above 0.", field="--time-limit", value=value))
+    return value
+
+
+def _fraction(value: float) -> float:
+    if not 0 <= value <= 1:
+        raise InputError(Fault("not a fraction", "Give 0 to 1, such as 0.01 for 1%.", field="--gap", value=value))
+    return value
+
+
+ScenarioArgument = Annotated[str, typer.Argument(metavar="SCENARIO", help=SCENARIO_HELP, show_default=False)]
+OUT = typer.Option("--out", metavar="DIR", help="A new or empty folder, or one that this command wrote before.")
+Profile = Annotated[
+    str | None,
+    typer.Option(metavar="P", help=f"{', '.join(PROFILES)} or one of the scenario's. Default: cost (.inp: published)."),
+]
+WeightFlags = Annotated[
+    list[str] | None,
+    typer.Option("--weight", metavar="KEY=W", help=f"In place of a profile; repeat it. Keys: {', '.join(CRITERIA)}."),
+]
+TimeLimit = Annotated[
+    float, typer.Option(metavar="S", callback=_seconds, help="Seconds of wall time for one solve, loading included.")
+]
+Gap = Annotated[
+    float, typer.Option(metavar="G", callback=_fraction, help="Stop once proven within this fraction of the best.")
+]
+Seed = Annotated[int, typer.Option(metavar="N", min=0, max=2**31 - 1, help="Seed of the search.")]
+Threads = Annotated[int | None, typer.Option(metavar="N", min=1, help="Cores to use. Default: chosen by the solver.")]
+
+
+def chosen_weights(profile: str | None, flags: list[str] | None) -> str | Weights | None:
+    """The profile's name, the weights, or None for the scenario's default."""
+    if not flags:
+        return profile
+    if profile is not None:
+        raise InputError(Fault("--profile and --weight exclude each other", "Give one of them."))
+    weights: dict[str, object] = {}
+    for flag in flags:
+        key, equals, number = (part.strip() for part in flag.partition("="))
+        if not equals:
+            raise InputError(Fault("not of the form KEY=W", "Write it as blocks=100.", field="--weight", value=flag))
+        if key in weights:
+            raise InputError(Fault("the criterion has two weights", "Give it once.", field="--weight", value=flag))
+        try:
+            weights[key] = float(number)
+        except ValueError:
+            weights[key] = number  # valid_weights names it, along with any other fault
+    return valid_weights(weights)
+
+
+def profile_names(text: str) -> list[str]:
+    names = list(dict.fromkeys(filter(None, map(str.strip, text.split(",")))))
+    if not names:
+        raise InputError(Fault("no profile is named", "List them as F1,F2,cost.", field="--profiles", value=text))
+    return names
+
+
+def service_date(text: str | None) -> datetime.date | None:
+    try:
+        return None if text is None else datetime.date.fromisoformat(text)
+    except ValueError as error:
+        raise InputError(Fault("not a date", "Write it as YYYY-MM-DD.", field="--date", value=text)) from error

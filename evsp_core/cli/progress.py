@@ -1,0 +1,63 @@
+"""Progress on standard error: a bar in a terminal, and a line now and then in a log."""
+
+import math
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+from evsp_core.cli.report import percent
+from evsp_core.model.plan import relative_gap
+from evsp_core.solver.updates import OnUpdate, Update
+
+LOG_EVERY_S = 5.0
+
+
+def _bar(*extra_columns: BarColumn | TextColumn) -> Progress:
+    console = Console(stderr=True)
+    return Progress(
+        SpinnerColumn("line"),
+        TextColumn("{task.description}", markup=False),
+        TimeElapsedColumn(),
+        *extra_columns,
+        console=console,
+        transient=True,
+        disable=not console.is_interactive,
+    )
+
+
+@contextmanager
+def busy(label: str) -> Iterator[None]:
+    """For work of unknown length."""
+    with _bar() as bar:
+        bar.add_task(label, total=None)
+        yield
+
+
+@contextmanager
+def solve_progress(label: str, time_limit: float) -> Iterator[OnUpdate]:
+    began, logged_at, stages_logged = time.monotonic(), -math.inf, set()
+    with _bar(BarColumn(bar_width=16), TextColumn("{task.fields[state]}", markup=False)) as bar:
+        task = bar.add_task(label, total=time_limit, state="")
+
+        def show(update: Update) -> None:
+            nonlocal logged_at
+            elapsed = time.monotonic() - began
+            # A task that reaches its total counts as finished, and its clock stops.
+            bar.update(task, completed=min(update.seconds, 0.99 * time_limit), state=_state(update))
+            if bar.disable and (update.stage not in stages_logged or elapsed - logged_at >= LOG_EVERY_S):
+                print(f"{label}, {elapsed:.0f} s: {_state(update)}", file=sys.stderr, flush=True)
+                logged_at = elapsed
+                stages_logged.add(update.stage)
+
+        yield show
+
+
+def _state(update: Update) -> str:
+    if update.plan is None:
+        return update.stage
+    gap = relative_gap(update.plan.objective, update.bound)
+    return f"{update.stage}; best {update.plan.objective:,.1f}" + ("" if gap is None else f", within {percent(gap)}")

@@ -1,0 +1,90 @@
+"""What the commands print. Results go to standard output and notes to standard error; no name is ever markup."""
+
+import math
+import sys
+from collections.abc import Mapping
+
+import pandas as pd
+
+from evsp_core.model.criteria import CRITERIA
+from evsp_core.model.plan import Plan, Status
+from evsp_core.model.scenario import Scenario, Timetabled
+from evsp_core.studies.comparison import comparison_table, percent_above_best
+
+
+def percent(gap: float) -> str:
+    """Rounded up, since "within" is a claim."""
+    return f"{math.ceil(round(gap * 10_000, 6)) / 100:.2f}%"
+
+
+def scenario_notes(scenario: Scenario) -> None:
+    for warning in scenario.warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+    if isinstance(scenario, Timetabled) and scenario.settings.guesses:
+        print("These are guesses. Check each in scenario.toml, then delete it from [guesses]:", file=sys.stderr)
+        for key, grounds in scenario.settings.guesses.items():
+            print(f"  {key}: {grounds}", file=sys.stderr)
+
+
+def timetable(scenario: Timetabled) -> None:
+    trips = scenario.trips
+    print(f"{scenario.name}: {len(trips)} trips on {trips.line.nunique()} lines, {trips.km.sum():,.0f} km.")
+
+
+def plan_result(scenario: Scenario, plan: Plan, stopped: bool) -> None:
+    ending = "stopped after" if stopped else "solved in"
+    print(f"{scenario.name}: {scenario.n_trips} trips, {ending} {plan.seconds:.1f} s.")
+    criteria(scenario, plan)
+    if plan.gap is None:
+        print("The plan is valid. How far it is from the best possible is not known.")
+    else:
+        verdict = "optimal: proven" if plan.status is Status.OPTIMAL else "proven"
+        print(f"The plan is {verdict} within {percent(plan.gap)} of the best possible (bound {plan.bound:,.2f}).")
+
+
+def criteria(scenario: Scenario, plan: Plan) -> None:
+    rows = [
+        [
+            _label(key, scenario),
+            _figure(key, plan.criteria[key]),
+            f"weight {plan.weights[key]:g}" if plan.weights.get(key) else "",
+        ]
+        for key in CRITERIA
+    ]
+    _print_columns([*rows, ["Objective", _figure("objective", plan.objective), ""]])
+
+
+def comparison(scenario: Scenario, plans: Mapping[str, Plan]) -> None:
+    """The paper's table: criteria down, profiles across, and each value's distance above the row's best."""
+    table = comparison_table(plans)
+    rows = [["", *(cell for name in plans for cell in (name, ""))]]
+    for key in CRITERIA:
+        rows.append([_label(key, scenario)])
+        for value, above in zip(table[key], percent_above_best(table[key].round(2)), strict=True):
+            rows[-1] += [_figure(key, value), "best" if above == 0 else "" if pd.isna(above) else f"+{above:,.1f}%"]
+    for label, column, form in (
+        ("Time (s)", "seconds", "{:.1f}".format),
+        ("Time to 1% (s)", "seconds_to_1pct", "{:.1f}".format),
+        ("Within, of best possible", "gap", percent),
+    ):
+        rows.append(
+            [label, *(cell for value in table[column] for cell in ("-" if pd.isna(value) else form(value), ""))]
+        )
+    _print_columns(rows)
+
+
+def _label(key: str, scenario: Scenario) -> str:
+    criterion = CRITERIA[key]
+    unit = criterion.unit_in(scenario.currency)
+    return criterion.label if unit in criterion.label.lower() else f"{criterion.label} ({unit})"
+
+
+def _figure(key: str, value: float) -> str:
+    return f"{value:,.0f}" if key == "blocks" else f"{value:z,.2f}"
+
+
+def _print_columns(rows: list[list[str]]) -> None:
+    # Plain padding, as a table fitted to the terminal's width would cut figures short.
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for label, *cells in rows:
+        print("  ".join([label.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]).rstrip())

@@ -1,0 +1,94 @@
+"""Solving from the command line: the wall clock, Ctrl-C and the model file."""
+
+import math
+import signal
+import tempfile
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from evsp_core import solver
+from evsp_core.cli.progress import busy, solve_progress
+from evsp_core.model.criteria import Weights
+from evsp_core.model.errors import Fault, InputError
+from evsp_core.model.folders import writing_to
+from evsp_core.model.plan import Plan
+from evsp_core.model.scenario import Scenario
+
+_SAVING_S = 0.2  # kept back from the limit, to save the plan and exit
+_LEAST_SOLVE_S = 0.1
+_SAME_KEYPRESS_S = 1.0  # wrappers such as make pass on a signal that the terminal has already sent
+
+
+@contextmanager
+def stop_on_interrupt() -> Iterator[threading.Event]:
+    """The first Ctrl-C sets the event, so that work can end in good order. A later one interrupts as usual."""
+    stop, first_at = threading.Event(), math.inf
+
+    def handle(*_: object) -> None:
+        nonlocal first_at
+        if time.monotonic() - first_at > _SAME_KEYPRESS_S:
+            raise KeyboardInterrupt
+        if first_at == math.inf:
+            first_at = time.monotonic()
+            stop.set()
+
+    previous = {number: signal.signal(number, handle) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield stop
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)
+
+
+@dataclass
+class Solver:
+    """Runs solves one after another. The first one's clock starts with the command, so it pays for the loading."""
+
+    scenario: Scenario
+    time_limit: float
+    stop: threading.Event
+    started: float
+    gap: float
+    seed: int
+    threads: int | None
+    method: str = "auto"
+
+    def solve(self, label: str, weights: str | Weights, start: Plan | None) -> Plan:
+        spent = time.monotonic() - self.started
+        remaining = max(self.time_limit - spent - _SAVING_S, min(self.time_limit, _LEAST_SOLVE_S))
+        with solve_progress(label, remaining) as show:
+            plan = solver.solve(
+                self.scenario,
+                weights,
+                time_limit=remaining,
+                seed=self.seed,
+                gap=self.gap,
+                threads=self.threads,
+                method=self.method,
+                start=start,
+                on_update=show,
+                should_stop=self.stop.is_set,
+            )
+        self.started = time.monotonic()
+        progress = tuple(replace(step, seconds=step.seconds + spent) for step in plan.progress)
+        return replace(plan, seconds=plan.seconds + spent, progress=progress)
+
+
+def write_model_file(scenario: Scenario, weights: Weights, file: Path, plan_folder: Path | None) -> None:
+    from evsp_core.solver.milp import write_model
+
+    if file.suffix.lower() not in (".lp", ".mps"):
+        raise InputError(
+            Fault("no such model format", "End the name in .lp or .mps.", "", "", "--write-model", str(file))
+        )
+    if plan_folder is not None and file.resolve().is_relative_to(plan_folder.resolve()):
+        remedy = "Name a file outside it."
+        raise InputError(Fault("the file is inside the plan's folder", remedy, "", "", "--write-model", str(file)))
+    with writing_to(file), tempfile.TemporaryDirectory(dir=file.parent) as work, busy("Writing the model"):
+        draft = Path(work, f"model{file.suffix.lower()}")
+        write_model(scenario, weights, draft)
+        draft.replace(file)

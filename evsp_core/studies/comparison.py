@@ -1,0 +1,131 @@
+"""One scenario solved under several profiles, and the table that sets the plans side by side."""
+
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from os import PathLike
+
+import pandas as pd
+
+from evsp_core.model.criteria import CRITERIA, Weights, weighted_sum
+from evsp_core.model.folders import output_folder, require_writable
+from evsp_core.model.plan import EVENTS_FILE, OPTIMAL_GAP, SUMMARY_FILE, Improvement, Plan, Status, relative_gap
+from evsp_core.model.scenario import Scenario, resolve_weights
+
+COMPARISON_FILE = "comparison.csv"
+
+SolveProfile = Callable[[str, Plan | None], Plan]
+"""Solves for the named profile, from a plan if one is given."""
+
+_NEAR_GAP = 0.01
+_ROUNDING = 1e-9
+_WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|com[0-9]|lpt[0-9]", re.IGNORECASE)
+
+
+def compare(
+    scenario: Scenario, profiles: Sequence[str], solve: SolveProfile, should_stop: Callable[[], bool] = lambda: False
+) -> dict[str, Plan]:
+    """A plan for each profile, none of which another beats on its own weights. A stop leaves out the rest."""
+    weights = {name: resolve_weights(scenario, name) for name in profiles}
+    plans: dict[str, Plan] = {}
+    for name in weights:
+        plans[name] = solve(name, _best(scenario, weights[name], list(plans.values())) if plans else None)
+        if should_stop():
+            break
+    return share_best_plans(scenario, plans)
+
+
+def share_best_plans(scenario: Scenario, plans: Mapping[str, Plan]) -> dict[str, Plan]:
+    """Give each name the plan that is best on its weights, whichever solve of this scenario found it."""
+    return {name: _adopt(own, _best(scenario, own.weights, [own, *plans.values()])) for name, own in plans.items()}
+
+
+def _best(scenario: Scenario, weights: Weights, plans: list[Plan]) -> Plan:
+    """Ties go to the cheaper plan, and then to the earlier one."""
+    objectives = [weighted_sum(weights, plan.criteria) for plan in plans]
+    least = min(objectives)
+    tied = [
+        plan for plan, value in zip(plans, objectives, strict=True) if math.isclose(value, least, rel_tol=_ROUNDING)
+    ]
+    return min(tied, key=lambda plan: weighted_sum(scenario.profiles[scenario.tie_profile], plan.criteria))
+
+
+def _adopt(own: Plan, better: Plan) -> Plan:
+    """The events of ``better``, scored by the weights of ``own`` and against the bound proven for those weights."""
+    if better is own:
+        return own
+    objective = weighted_sum(own.weights, better.criteria)
+    bound = own.bound
+    if bound is not None and bound > objective:
+        # Beyond rounding, a plan under the bound shows that it was no bound.
+        bound = objective if math.isclose(bound, objective, rel_tol=1e-6, abs_tol=1e-6) else None
+    gap = relative_gap(objective, bound)
+    seconds = own.seconds + better.seconds  # it took both solves to have this plan and this bound
+    gained = objective < own.objective or bound != own.bound
+    return replace(
+        better,
+        weights=own.weights,
+        objective=objective,
+        bound=bound,
+        status=Status.OPTIMAL if gap is not None and gap <= OPTIMAL_GAP else Status.FEASIBLE,
+        seconds=seconds,
+        progress=(*own.progress, Improvement(seconds, objective, bound)) if gained else own.progress,
+    )
+
+
+def comparison_table(plans: Mapping[str, Plan]) -> pd.DataFrame:
+    """A row per name. ``seconds_to_1pct`` is when the proven gap first reached 1%. What is unknown is NaN."""
+    rows = [
+        [*(plan.criteria[key] for key in CRITERIA), plan.objective, plan.bound, plan.gap, plan.seconds, _near_at(plan)]
+        for plan in plans.values()
+    ]
+    columns = [*CRITERIA, "objective", "bound", "gap", "seconds", "seconds_to_1pct"]
+    return pd.DataFrame(rows, index=pd.Index(list(plans), name="profile"), columns=columns, dtype=float)
+
+
+def _near_at(plan: Plan) -> float | None:
+    for step in (*plan.progress, Improvement(plan.seconds, plan.objective, plan.bound)):
+        gap = relative_gap(step.objective, step.bound)
+        if gap is not None and gap <= _NEAR_GAP:
+            return step.seconds
+    return None
+
+
+def percent_above_best(values: pd.Series) -> pd.Series:
+    """How far each value is above the least, in %. Above a least of 0 that has no meaning, and is NaN."""
+    best = values.min()
+    return ((values - best) * 100 / (abs(best) or math.nan)).mask(values == best, 0.0)
+
+
+def plan_folder_names(profiles: Sequence[str]) -> dict[str, str]:
+    """A profile's name is free text. Its folder's must be legal and distinct on every system."""
+    folders: dict[str, str] = {}
+    for profile in dict.fromkeys(profiles):
+        folder = stem = re.sub(r"[^\w-]", "_", profile)[:60]
+        copy = 1
+        while _WINDOWS_DEVICES.fullmatch(folder) or folder.casefold() in map(str.casefold, folders.values()):
+            copy += 1
+            folder = f"{stem}-{copy}"
+        folders[profile] = folder
+    return folders
+
+
+def require_comparison_writable(folder: str | PathLike[str], profiles: Sequence[str]) -> None:
+    plan_files = [
+        f"{plan}/{file}" for plan in plan_folder_names(profiles).values() for file in (EVENTS_FILE, SUMMARY_FILE)
+    ]
+    require_writable(folder, "comparison", [COMPARISON_FILE, *plan_files])
+
+
+def save_comparison(plans: Mapping[str, Plan], folder: str | PathLike[str]) -> None:
+    folders = plan_folder_names(list(plans))
+    table = comparison_table(plans)
+    table.insert(0, "plan", list(folders.values()))
+    table["status"] = [plan.status.value for plan in plans.values()]
+    with output_folder(folder, "comparison") as staging:
+        (staging / COMPARISON_FILE).write_bytes(table.to_csv(lineterminator="\n").encode())
+        for profile, plan in plans.items():
+            (staging / folders[profile]).mkdir()
+            for name, text in plan.files().items():
+                (staging / folders[profile] / name).write_bytes(text.encode())
