@@ -1,0 +1,27 @@
+"""Replays a plan's events against the 13 rules, and holds the plan's own figures to the replay.
+
+Nothing here comes from the solver: distances, times and tariff means are worked out afresh.
+"""
+
+from evsp_core.model.checker.benchmark import replay_benchmark
+from evsp_core.model.checker.events import read_blocks
+from evsp_core.model.checker.findings import Findings, Violation
+from evsp_core.model.checker.summary import check_summary
+from evsp_core.model.checker.timetable import replay_timetable
+from evsp_core.model.plan import Plan
+from evsp_core.model.scenario import Benchmark, Scenario
+
+__all__ = ["Violation", "check"]
+
+
+def check(scenario: Scenario, plan: Plan) -> list[Violation]:
+    """Everything wrong with the plan, by rule, and then the faults of its own figures. Empty if it is valid."""
+    found = Findings()
+    blocks = read_blocks(plan.events, found, timed=not isinstance(scenario, Benchmark))
+    if blocks is not None:
+        if isinstance(scenario, Benchmark):
+            replay_benchmark(scenario, blocks, found)
+        else:
+            replay_timetable(scenario, blocks, found)
+        check_summary(plan, found)
+    return sorted(found.violations, key=lambda violation: (violation.rule is None, violation.rule or 0))

@@ -1,0 +1,97 @@
+"""The checker's own reading of a timetabled scenario, kept for as long as the scenario lives."""
+
+import math
+from bisect import bisect_right
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+from evsp_core.model.clock import DAY_S, parse_time
+from evsp_core.model.scenario import Timetabled
+
+EARTH_DIAMETER_KM = 2 * 6371.0
+
+
+class Trip(NamedTuple):
+    line: str
+    run: tuple[str, str, int, int]  # from, to, departure, arrival
+    km: float
+    energy_factor: float
+    layover_s: float
+    types: tuple[str, ...]
+
+
+class Road(NamedTuple):
+    km: float
+    seconds: int
+
+
+class Facts:
+    """Holds no reference to the scenario, or the cache below would keep it alive."""
+
+    def __init__(self, scenario: Timetabled) -> None:
+        settings = scenario.settings
+        self.rules = settings.rules
+        self.vehicle_types, self.depots, self.chargers = scenario.vehicle_types, scenario.depots, scenario.chargers
+        self.line_changes = {(change.from_line, change.to_line): change for change in settings.line_changes}
+        self.trips = {
+            trip.trip_id: Trip(
+                trip.line,
+                (trip.from_stop, trip.to_stop, trip.departure_s, trip.arrival_s),
+                trip.km,
+                trip.energy_factor,
+                60 * (self.rules.min_layover_min if math.isnan(trip.min_layover_min) else trip.min_layover_min),
+                scenario.types_for(trip.line, trip.types),
+            )
+            for trip in scenario.trips.itertuples()
+        }
+        self._estimate = settings.deadheads
+        self._coordinates = scenario.coordinates
+        self._roads: dict[tuple[str, str], Road | None] = {
+            (origin, destination): Road(km, round(minutes * 60))
+            for origin, destination, km, minutes in scenario.deadheads[["from", "to", "km", "minutes"]].to_numpy(object)
+        }
+        bands = sorted((parse_time(band.start) % DAY_S, band.price, band.co2_kg_per_kwh) for band in settings.tariff)
+        self._band_starts = [band[0] for band in bands]
+        self._band_rates = [band[1:] for band in bands]
+
+    def road(self, origin: str, destination: str) -> Road | None:
+        """Rule 7's distance and time, or None where the pair cannot be driven."""
+        if origin == destination:
+            return Road(0.0, 0)
+        pair = origin, destination
+        if pair not in self._roads:
+            self._roads[pair] = self._estimated_road(origin, destination)
+        return self._roads[pair]
+
+    def _estimated_road(self, origin: str, destination: str) -> Road | None:
+        if origin not in self._coordinates or destination not in self._coordinates:
+            return None
+        lat_a, lon_a, lat_b, lon_b = map(math.radians, (*self._coordinates[origin], *self._coordinates[destination]))
+        north, east = math.sin((lat_b - lat_a) / 2), math.sin((lon_b - lon_a) / 2)
+        half_chord = math.sqrt(north**2 + math.cos(lat_a) * math.cos(lat_b) * east**2)
+        km = EARTH_DIAMETER_KM * math.asin(min(half_chord, 1)) * self._estimate.detour
+        return Road(km, 60 * math.ceil(km / self._estimate.speed_kmh * 60))
+
+    def mean_tariff(self, start_s: int, end_s: int) -> tuple[float, float]:
+        """Mean price and CO₂ per grid kWh between two times."""
+        starts = self._band_starts
+        if not starts:
+            return 0.0, 0.0
+        price = co2 = 0.0
+        now = start_s
+        while now < end_s:
+            following = bisect_right(starts, now % DAY_S)
+            band_end_s = starts[following] if following < len(starts) else starts[0] + DAY_S
+            spent_s = min(band_end_s - now % DAY_S, end_s - now)
+            band_price, band_co2 = self._band_rates[following - 1]
+            price, co2, now = price + band_price * spent_s, co2 + band_co2 * spent_s, now + spent_s
+        return price / (end_s - start_s), co2 / (end_s - start_s)
+
+
+_known: WeakKeyDictionary[Timetabled, Facts] = WeakKeyDictionary()
+
+
+def facts_of(scenario: Timetabled) -> Facts:
+    if scenario not in _known:
+        _known[scenario] = Facts(scenario)
+    return _known[scenario]
