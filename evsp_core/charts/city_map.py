@@ -1,0 +1,177 @@
+"""The map: depots, chargers, terminals, lines and empty running, readable with no basemap."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+import pydeck as pdk
+from pydeck.types import String
+
+from evsp_core.charts import NothingToDraw
+from evsp_core.charts.blocks import EMPTY_DRIVES, place_names, timetabled
+from evsp_core.charts.style import CHARGING, ELECTRIC, INK, MUTED, RESERVE, amount
+from evsp_core.model.plan import Plan
+from evsp_core.model.scenario import Scenario, Timetabled
+
+KEY = {"Depot": ELECTRIC[1], "Charger": CHARGING, "Terminal": INK, "Line": MUTED, "Deadhead": RESERVE}
+VIEW_PX = (760, 440)  # the city must fit this on the smallest screen
+WORLD_PX = 512  # the equator's length at zoom 0
+NAMED_TERMINALS = 12
+LETTER_PX, LINE_PX = 7, 18
+
+
+@dataclass(frozen=True)
+class MapTables:
+    places: pd.DataFrame  # id, name, lat, lon, depot, blocks, departures, chargers; depots first, then the busiest
+    lines: pd.DataFrame  # a, b (two places), lines, trips
+    flows: pd.DataFrame  # a, b, a_name, b_name, drives, km; both directions together, the most km first
+    unplaced: tuple[str, ...]  # places in use that have no coordinates
+
+
+def map_tables(scenario: Scenario, plan: Plan) -> MapTables:
+    city = timetabled(scenario, "coordinates", "map")
+    places = _places(city, plan)
+    known = places.lat.notna()
+    if not known.any():
+        raise NothingToDraw("No stop or depot has coordinates. Add lat and lon to the stops table to get a map.")
+    served = _both_ways(city.trips, "from_stop", "to_stop")
+    lines = served.agg(lines=("line", lambda names: ", ".join(dict.fromkeys(names))), trips=("line", "size"))
+    driven = _both_ways(plan.events[plan.events.kind.isin(EMPTY_DRIVES)], "from", "to")
+    flows = driven.agg(drives=("km", "size"), km=("km", "sum")).sort_values("km", ascending=False)
+    names = dict(zip(places.id, places["name"], strict=True))
+    flows = flows.assign(a_name=flows.a.map(names), b_name=flows.b.map(names))
+    return MapTables(places[known], lines, flows, tuple(places["name"][~known]))
+
+
+def _both_ways(moves: pd.DataFrame, start: str, end: str) -> Any:
+    moves = moves[moves[start] != moves[end]]
+    ordered = moves[start] < moves[end]
+    ends = {"a": moves[start].where(ordered, moves[end]), "b": moves[end].where(ordered, moves[start])}
+    return moves.assign(**ends).groupby(["a", "b"], as_index=False)
+
+
+def _places(city: Timetabled, plan: Plan) -> pd.DataFrame:
+    names, chargers = place_names(city), city.settings.chargers
+    blocks = plan.events.drop_duplicates("block_id").depot.value_counts()
+    departures = city.trips.from_stop.value_counts()
+    rows = [
+        (
+            place,
+            names.get(place, place),
+            *city.coordinates.get(place, (math.nan, math.nan)),
+            place in city.depots,
+            int(blocks.get(place, 0)),
+            int(departures.get(place, 0)),
+            ", ".join(f"{c.kind} {c.kw:g} kW" + (f" × {c.points}" if c.points is not None else "") for c in own),
+        )
+        for place in dict.fromkeys([*city.depots, *departures.index, *city.trips.to_stop, *(c.at for c in chargers)])
+        for own in [[charger for charger in chargers if charger.at == place]]
+    ]
+    return pd.DataFrame(rows, columns=["id", "name", "lat", "lon", "depot", "blocks", "departures", "chargers"])
+
+
+def map_deck(tables: MapTables) -> pdk.Deck:
+    places = list(tables.places.itertuples())
+    spots = {place.id: [place.lon, place.lat] for place in places}
+    view = fitted_view(tables.places)
+    most_drives, most_blocks = max(tables.flows.drives, default=1), max(tables.places.blocks.max(), 1)
+    radius = {p.id: 7 + 13 * math.sqrt(p.blocks / most_blocks) if p.depot else 3.5 for p in places}
+
+    def links(rows: pd.DataFrame) -> list[tuple[Any, list[list[float]]]]:
+        return [(r, [spots[r.a], spots[r.b]]) for r in rows.itertuples() if r.a in spots and r.b in spots]
+
+    def dots(name: str, chosen: list[Any], extra_px: float = 0) -> pdk.Layer:
+        data = [{"at": spots[p.id], "px": radius[p.id] + extra_px, "tip": _place_tip(p)} for p in chosen]
+        look = {"get_position": "at", "get_radius": "px", "radius_units": String("pixels"), "stroked": True}
+        rim = {"get_line_color": [255, 255, 255], "line_width_units": String("pixels"), "get_line_width": 1.5}
+        return _layer("ScatterplotLayer", name, data, get_fill_color=_rgb(KEY[name]), **look, **rim)
+
+    def paths(name: str, data: list[dict[str, Any]], opacity: int) -> pdk.Layer:
+        look = {"get_path": "path", "get_width": "px", "width_units": String("pixels"), "cap_rounded": True}
+        return _layer("PathLayer", name, data, get_color=[*_rgb(KEY[name]), opacity], **look)
+
+    lines = [
+        {"path": path, "px": 1.5, "tip": _literal(f"Line {row.lines}: {row.trips} trips")}
+        for row, path in links(tables.lines)
+    ]
+    flows = [
+        {"path": path, "px": 1 + 11 * row.drives / most_drives, "tip": _flow_tip(row)}
+        for row, path in links(tables.flows)
+    ]
+    layers = [
+        paths("Line", lines, 150),
+        paths("Deadhead", flows, 150),
+        dots("Charger", [place for place in places if place.chargers], extra_px=5),
+        dots("Terminal", [place for place in places if not place.depot]),
+        dots("Depot", [place for place in places if place.depot]),
+        _names(places, radius, view),
+    ]
+    # With a provider, pydeck fetches tiles even when no style is given.
+    return pdk.Deck(layers, initial_view_state=view, map_provider=None, map_style=None, tooltip={"text": "{tip}"})
+
+
+def fitted_view(places: pd.DataFrame) -> pdk.ViewState:
+    lat, lon = (places.lat.min() + places.lat.max()) / 2, (places.lon.min() + places.lon.max()) / 2
+    wide = places.lon.max() - places.lon.min()
+    tall = (places.lat.max() - places.lat.min()) / math.cos(math.radians(lat))
+    degrees_per_px = max(wide / VIEW_PX[0], tall / VIEW_PX[1], 2e-5)
+    return pdk.ViewState(latitude=lat, longitude=lon, zoom=math.log2(360 / WORLD_PX / degrees_per_px))
+
+
+def _names(places: list[Any], radius: dict[str, float], view: pdk.ViewState) -> pdk.Layer:
+    """The depots' names, and those of the busiest terminals where they cover no other."""
+    px_per_degree = WORLD_PX * 2**view.zoom / 360
+    taken: list[tuple[float, float, float]] = []
+    labels: list[dict[str, Any]] = []
+    for place in places:
+        text = f"{place.name}: {place.blocks} {'bus' if place.blocks == 1 else 'buses'}" if place.depot else place.name
+        lift, half = radius[place.id] + 15, len(text) * LETTER_PX / 2
+        x, y = place.lon * px_per_degree, place.lat * px_per_degree / math.cos(math.radians(view.latitude)) + lift
+        clear = all(abs(x - u) > half + other_half or abs(y - v) > LINE_PX for u, v, other_half in taken)
+        if place.depot or (clear and len(labels) < NAMED_TERMINALS):
+            taken.append((x, y, half))
+            size = 16 if place.depot else 12
+            labels.append({"at": [place.lon, place.lat], "text": _literal(text), "px": size, "lift": [0, -lift]})
+    return pdk.Layer(
+        "TextLayer",
+        labels,
+        id="Name",
+        get_position="at",
+        get_text="text",
+        get_size="px",
+        get_pixel_offset="lift",
+        get_color=_rgb(INK),
+        character_set=String("auto"),
+        font_family=String("sans-serif"),
+        font_weight=600,
+        background=True,
+        get_background_color=[255, 255, 255, 200],
+    )
+
+
+def _layer(kind: str, name: str, data: list[dict[str, Any]], **look: Any) -> pdk.Layer:
+    return pdk.Layer(kind, data, id=name, pickable=True, **look)
+
+
+def _place_tip(place: Any) -> str:
+    facts = [
+        place.name,
+        place.depot and f"Depot, buses used: {place.blocks}",
+        place.departures and f"Departures: {place.departures}",
+        place.chargers and f"Chargers: {place.chargers}",
+    ]
+    return _literal("\n".join(filter(None, facts)))
+
+
+def _flow_tip(flow: Any) -> str:
+    return _literal(f"{flow.a_name} – {flow.b_name}\nDeadheads: {flow.drives}, {amount(flow.km)} km in all")
+
+
+def _literal(text: str) -> str:
+    """deck.gl evaluates strings that begin with @@. Tags are harmless: tooltips and labels are drawn as plain text."""
+    return f" {text}" if text.startswith("@@") else text
+
+
+def _rgb(colour: str) -> list[int]:
+    return list(bytes.fromhex(colour.removeprefix("#")))

@@ -1,0 +1,72 @@
+"""One look for every chart: the palette, the clock axis, and how numbers and names are written."""
+
+import html
+import math
+from itertools import cycle
+from typing import Any
+
+import plotly.graph_objects as go
+
+from evsp_core.model.scenario import Benchmark, Scenario
+
+# From the colour-blind-safe sets of Okabe and Ito and of Paul Tol. Diesel is warm and electric is cool.
+DIESEL = ("#E69F00", "#D55E00", "#CC79A7", "#882255")
+ELECTRIC = ("#56B4E9", "#0072B2", "#332288", "#88CCEE")
+CHARGING = "#009E73"
+DEADHEAD = "#3A3A3A"
+RESERVE = "#D55E00"
+INK = "#1B2631"
+MUTED = "#8794A1"
+GRID = "#E3E8ED"
+PAPER = "#F1F4F7"
+
+
+def type_colours(scenario: Scenario) -> dict[str, str]:
+    """A colour for each vehicle type, which depends on the scenario alone and so holds for all its plans."""
+    if isinstance(scenario, Benchmark):
+        return {"electric": ELECTRIC[0], "diesel": DIESEL[0]}
+    cool, warm = cycle(ELECTRIC), cycle(DIESEL)
+    return {name: next(cool if bus.electric else warm) for name, bus in scenario.vehicle_types.items()}
+
+
+def escape(text: object) -> str:
+    """A user's text for Plotly, which reads tags, ``%{...}`` templates and ``$...$`` formulas in it."""
+    return html.escape(str(text), quote=False).replace("%", "&#37;").replace("$", "&#36;")
+
+
+def amount(value: float) -> str:
+    """A figure to read from across a room: whole above 100, and with three digits below."""
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 2) + 0:.3g}"
+
+
+def clock(hours: float) -> str:
+    """``HH:MM`` of the service day, which passes 24:00 as timetables do."""
+    minutes = round(hours * 3600) // 60
+    return f"{'-' if minutes < 0 else ''}{abs(minutes) // 60:02}:{abs(minutes) % 60:02}"
+
+
+def clock_axis(first_h: float, last_h: float, most_ticks: int) -> dict[str, Any]:
+    """An axis in hours of the service day, labelled as a wall clock shows them."""
+    step = max(1, math.ceil((last_h - first_h) / most_ticks))
+    step = next((even for even in (1, 2, 3, 4, 6, 12) if even >= step), step)
+    ticks = list(range(math.floor(first_h / step) * step, math.ceil(last_h) + step, step))
+    return {
+        "range": [first_h - 0.2, last_h + 0.2],
+        "tickvals": ticks,
+        "ticktext": [clock(hour % 24) for hour in ticks],
+        "tickangle": 0,
+        "showgrid": True,
+        "gridcolor": GRID,
+        "zeroline": False,
+    }
+
+
+def styled(figure: go.Figure, height: int) -> go.Figure:
+    return figure.update_layout(
+        template="none",
+        height=height,
+        font={"family": "Source Sans, sans-serif", "size": 13, "color": INK},
+        hoverlabel={"bgcolor": "white", "font": {"color": INK}, "align": "left"},
+        paper_bgcolor="white",
+        plot_bgcolor="white",
+    )

@@ -1,0 +1,67 @@
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+
+from evsp_core.charts.blocks import block_table, event_table
+from evsp_core.charts.gantt import gantt_bars, gantt_figure
+from evsp_core.charts.style import DIESEL, ELECTRIC, amount, clock, clock_axis, type_colours
+
+
+def test_each_event_is_a_bar_on_the_row_of_its_block(example):
+    bars = gantt_bars(*example)
+    assert bars.groupby("block_id").row.agg(["size", "min", "max"]).to_numpy().tolist() == [[3, 0, 0], [12, 1, 1]]
+    trip = bars[bars.trip_id == "t5"].iloc[0]
+    assert (trip.start_h, trip.end_h) == pytest.approx((6.5, 7 + 1 / 6))
+
+
+def test_hover_gives_the_trip_its_stops_and_the_battery(example):
+    hover = gantt_bars(*example).set_index("trip_id").hover
+    assert "06:00–06:50 Line 1, trip t1<br>Dworzec Główny → Kampus, 20.0 km<br>Battery afterwards: 68" in hover["t1"]
+    assert "Battery" not in hover["t5"]
+
+
+def test_400_blocks_need_no_more_traces_than_two(example):
+    scenario, plan = example
+    copies = [plan.events.assign(block_id=plan.events.block_id + f"-{copy}") for copy in range(200)]
+    bars = gantt_bars(scenario, replace(plan, events=pd.concat(copies, ignore_index=True)))
+    drawn = {trace.name: len(trace.x) for trace in gantt_figure(bars, type_colours(scenario)).data if trace.name}
+    assert drawn == {"diesel12": 200, "electric12": 1000, "Deadhead": 1200, "Charging": 600}
+
+
+def test_a_trip_that_takes_no_time_still_shows(example):
+    scenario, plan = example
+    events = plan.events.assign(end=plan.events.end.mask(plan.events.trip_id == "t5", plan.events.start))
+    figure = gantt_figure(gantt_bars(scenario, replace(plan, events=events)), type_colours(scenario))
+    assert figure.data[0].x[0] > 0
+
+
+def test_users_text_is_escaped(marked_up):
+    figure = gantt_figure(gantt_bars(*marked_up), type_colours(marked_up[0]))
+    shown = "".join([*figure.data[0].hovertext, *figure.layout.yaxis2.ticktext])
+    assert '&lt;a href="x"&gt;&#37;{y}&#36;' in shown
+    assert "<a" not in shown
+
+
+def test_diesel_is_warm_and_electric_is_cool(example):
+    assert type_colours(example[0]) == {"diesel12": DIESEL[0], "electric12": ELECTRIC[0]}
+
+
+def test_the_clock_passes_midnight():
+    assert (clock(25.5), clock(-0.25)) == ("25:30", "-00:15")
+    assert clock_axis(22.5, 25, 12)["ticktext"] == ["22:00", "23:00", "00:00", "01:00"]
+
+
+@pytest.mark.parametrize(("value", "text"), [(12345.6, "12,346"), (66, "66"), (1.234, "1.23"), (-1e-9, "0")])
+def test_amounts(value, text):
+    assert amount(value) == text
+
+
+def test_tables_of_blocks_and_events(example):
+    assert block_table(example[1]).to_numpy().tolist() == [
+        ["B1", "depot", "diesel12", 1, "t5"],
+        ["B2", "depot", "electric12", 5, "t1 → t2 → t3 → t4 → t6"],
+    ]
+    assert event_table(*example, "B1").Activity.tolist() == ["Pull-out", "Trip", "Pull-in"]
+    assert "Battery %" not in event_table(*example, "B1")
+    assert event_table(*example, "B2")["Battery %"].min() == 48
