@@ -1,0 +1,122 @@
+"""The store's file: where it lies, its format, and transactions on it."""
+
+import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from platformdirs import user_data_path
+
+from evsp_core.model.errors import Fault, InputError
+
+STORE_FILE = "runs.sqlite"
+STORE_FORMAT = 1
+APPLICATION_ID = int.from_bytes(b"EVSP")
+BUSY_TIMEOUT_S = 30
+
+# A released format never changes. A later one raises STORE_FORMAT and migrates from this.
+# Scenarios and plans are zips of their public files, which carry their own versions.
+SCHEMA = (
+    """CREATE TABLE scenarios (
+        id TEXT PRIMARY KEY,      -- SHA-256 of the files
+        name TEXT NOT NULL,
+        warnings TEXT NOT NULL,   -- JSON list: what the reader said of the source
+        archive BLOB NOT NULL
+    )""",
+    """CREATE TABLE runs (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        scenario_id TEXT NOT NULL REFERENCES scenarios,
+        created TEXT NOT NULL DEFAULT (strftime('%Y-%m-%dT%H:%M:%SZ', 'now')),
+        visitor TEXT NOT NULL,
+        purpose TEXT NOT NULL,
+        weights TEXT NOT NULL,    -- JSON object, by criterion
+        time_limit_s REAL NOT NULL,
+        state TEXT NOT NULL,
+        stop_requested INTEGER NOT NULL DEFAULT 0,
+        stage TEXT NOT NULL DEFAULT '',
+        seconds REAL NOT NULL DEFAULT 0,
+        bound REAL,
+        reason TEXT NOT NULL DEFAULT ''
+    )""",
+    """CREATE TABLE plans (
+        run_id INTEGER PRIMARY KEY REFERENCES runs ON DELETE CASCADE,
+        revision INTEGER NOT NULL,
+        criteria TEXT NOT NULL,   -- JSON object, so that new weights can rank plans without unpacking them
+        archive BLOB NOT NULL
+    )""",
+)
+
+
+def default_home() -> Path:
+    chosen = os.environ.get("EVSP_HOME")
+    return Path(chosen).expanduser().resolve() if chosen else user_data_path("evsp-planner", appauthor=False)
+
+
+def damaged(path: Path, detail: object) -> InputError:
+    remedy = "Move the file aside to start a new store, or set EVSP_HOME to another folder."
+    return InputError(Fault(f"the store of runs is damaged ({detail})", remedy, file=str(path)))
+
+
+def _unusable(path: Path, detail: object) -> InputError:
+    remedy = "Check the folder's permissions and free space, or set EVSP_HOME to another folder."
+    return InputError(Fault(f"the store of runs cannot be used ({detail})", remedy, file=str(path)))
+
+
+@contextmanager
+def transaction(path: Path, *, write: bool = False) -> Iterator[sqlite3.Connection]:
+    """All or nothing, on a connection of its own, so that any thread or process may call it."""
+    try:
+        with closing(sqlite3.connect(path, timeout=BUSY_TIMEOUT_S, isolation_level=None)) as db:
+            db.row_factory = sqlite3.Row
+            db.execute("PRAGMA foreign_keys = ON")
+            db.execute("BEGIN IMMEDIATE" if write else "BEGIN")
+            yield db
+            db.execute("COMMIT")
+    except sqlite3.DatabaseError as error:
+        # SQLITE_ERROR is what a missing table or column gives.
+        if error.sqlite_errorcode & 0xFF in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR):
+            raise damaged(path, error) from error
+        raise _unusable(path, error) from error
+
+
+def prepare(path: Path) -> None:
+    """Create the store if there is none. A file that this version cannot read is refused and left as it is."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise _unusable(path, error.strerror) from error
+    with transaction(path, write=True) as db:
+        (application,) = db.execute("PRAGMA application_id").fetchone()
+        (version,) = db.execute("PRAGMA user_version").fetchone()
+        if not (application or version or db.execute("SELECT 1 FROM sqlite_master").fetchone()):
+            for statement in SCHEMA:
+                db.execute(statement)
+            db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+            db.execute(f"PRAGMA user_version = {STORE_FORMAT}")
+        elif application != APPLICATION_ID:
+            raise damaged(path, "it is another program's database")
+        elif version > STORE_FORMAT:
+            problem = f"the store of runs has format {version}, and this version reads up to {STORE_FORMAT}"
+            remedy = "Upgrade EVSP Planner, or set EVSP_HOME to another folder."
+            raise InputError(Fault(problem, remedy, file=str(path)))
+        elif (verdict := db.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
+            raise damaged(path, " ".join(verdict.split()))
+
+
+@contextmanager
+def worker_seat(home: Path) -> Iterator[bool]:
+    """Try to become the one process that solves for a store, and tell whether that worked.
+
+    The seat is a file lock, which the system frees however its holder ends. SQLite's locks work on every platform.
+    """
+    with closing(sqlite3.connect(home / "worker.lock", timeout=0, isolation_level=None)) as lock:
+        try:
+            lock.execute("PRAGMA journal_mode = OFF")
+            lock.execute("BEGIN EXCLUSIVE")
+            seated = True
+        except sqlite3.DatabaseError as error:
+            if error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_BUSY:
+                raise _unusable(home / "worker.lock", error) from error
+            seated = False
+        yield seated

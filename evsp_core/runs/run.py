@@ -1,0 +1,43 @@
+"""A run: one request to solve a scenario, and how far it has come. The enums' values are stored."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from evsp_core.model.criteria import Weights
+
+
+class State(StrEnum):
+    QUEUED = "queued"
+    RUNNING = "running"
+    DONE = "done"
+    STOPPED = "stopped"
+    NO_PLAN = "no_plan"
+    FAILED = "failed"
+
+
+class Purpose(StrEnum):
+    PLAN = "plan"  # somebody is watching: it goes first, and starts from the best plan known
+    COMPARISON = "comparison"  # starts from nothing, so that its times mean something
+
+
+@dataclass(frozen=True)
+class Run:
+    id: int
+    scenario_id: str
+    created: str
+    visitor: str
+    purpose: Purpose
+    weights: Weights
+    time_limit_s: float
+    state: State
+    stop_requested: bool
+    stage: str
+    seconds: float
+    bound: float | None
+    reason: str  # why it failed, found no plan, or never began
+    revision: int  # of its best plan so far; 0 while it has none
+    criteria: dict[str, float]  # of that plan; empty while it has none
+
+    @property
+    def active(self) -> bool:
+        return self.state in (State.QUEUED, State.RUNNING)
