@@ -1,0 +1,134 @@
+"""For the brute force: every block that one fleet can run, every route of its links, and its least cost."""
+
+import math
+from functools import cache
+from itertools import pairwise, product
+
+from tests.support.charging_lp import DAY_S, Link, Route, cheapest_charging
+
+MOST_VIAS = 2
+
+
+class BlockCosts:
+    def __init__(self, scenario, weights, depot, vehicle_type):
+        self.scenario, self.rules, self.home = scenario, scenario.settings.rules, depot
+        self.weight = lambda key: weights.get(key, 0)
+        self.bus = bus = scenario.vehicle_types[vehicle_type]
+        self.trips = list(scenario.trips.itertuples())
+        self.table = {(a, b): (km, round(minutes * 60)) for a, b, km, minutes in scenario.deadheads.to_numpy()}
+        self.chargers = [charger for charger in scenario.settings.chargers if bus.accepts(charger)]
+        self.changes = {(change.from_line, change.to_line): change for change in scenario.settings.line_changes}
+        self.per_km = self.weight("distance_cost") * bus.cost_per_km
+        self.per_effort_km = self.weight("co2_kg") * bus.co2_kg_per_km + self.weight("energy_kwh") * bus.kwh_per_km
+        self.per_deadhead_km = self.per_km + self.per_effort_km
+        self.per_deadhead_km += self.weight("deadhead_km") + self.weight("deadhead_cost") * bus.cost_per_km
+        self.link = cache(self._link)
+
+    def sequences(self, begun=()):
+        """Each order of trips in which every link has a route."""
+        for row, trip in enumerate(self.trips):
+            allowed = row not in begun and self.bus.id in self.scenario.types_for(trip.line, trip.types)
+            if allowed and self.link(begun[-1] if begun else None, row).routes:
+                if self.link(row, None).routes:
+                    yield (*begun, row)
+                yield from self.sequences((*begun, row))
+
+    def floor(self, rows):
+        return self._cost(rows, [None] * (len(rows) + 1))
+
+    def least(self, rows):
+        """Depth first over the links' routes, leaving out only what a floor shows to be no better."""
+        links, best = self._links(rows), math.inf
+
+        def choose(routes):
+            nonlocal best
+            floor = self._cost(rows, routes)
+            if None not in routes:
+                best = min(best, floor)
+                return
+            k = routes.index(None)
+            for route in links[k].routes:
+                if floor + (route.km - links[k].routes[0].km) * self.per_deadhead_km < best - 1e-7:
+                    choose([*routes[:k], route, *routes[k + 1 :]])
+
+        choose([None] * len(links))
+        return best
+
+    def _links(self, rows):
+        return [self.link(before, after) for before, after in pairwise([None, *rows, None])]
+
+    def _cost(self, rows, routes):
+        """The block's cost or, while any route is None, a floor under it."""
+        trips, links = [self.trips[row] for row in rows], self._links(rows)
+        options = [[route] if route else link.routes for route, link in zip(routes, links, strict=True)]
+        work_s = sum(trip.arrival_s - trip.departure_s for trip in trips)
+        work_s += sum(max(route.driving_s for route in choice) for choice in options)
+        pulls_s = sum(min(route.driving_s for route in choice) for choice in (options[0], options[-1]))
+        span_s, longest = trips[-1].arrival_s - trips[0].departure_s + pulls_s, self.rules.max_block_span_min
+        if work_s < self.rules.min_block_work_min * 60 or (longest is not None and span_s > longest * 60):
+            return math.inf
+
+        cost = self.weight("blocks") + self.weight("vehicle_cost") * self.bus.cost_per_day
+        cost += sum(trip.km * (self.per_km + trip.energy_factor * self.per_effort_km) for trip in trips)
+        cost += sum(choice[0].km for choice in options) * self.per_deadhead_km
+        for a, b in pairwise(trips):
+            cost += self.weight("standstill_min") * (b.departure_s - a.arrival_s) / 60
+            change = self.changes.get((a.line, b.line))
+            cost += self.weight("line_changes") * (a.line != b.line) * (change.penalty if change else 1)
+        return cost + cheapest_charging(self, trips, links, routes) if self.bus.electric else cost
+
+    def _link(self, before, after):
+        """From one trip to another, where None is the depot. Its routes are sorted by km."""
+        a, b = (None if row is None else self.trips[row] for row in (before, after))
+        origin, destination = a.to_stop if a else self.home, b.from_stop if b else self.home
+        routes = [route for path in self._paths(origin, destination) for route in self._routes(path, a, b)]
+        if a and b:
+            routes = [route for route in routes if self._may_follow(a, b, route)]
+        routes.sort(key=lambda route: (route.km, sum(charger is not None for charger in route.chargers)))
+        return Link(a.arrival_s if a else b.departure_s - DAY_S, b.departure_s if b else a.arrival_s + DAY_S, routes)
+
+    def _paths(self, origin, destination):
+        yield (origin,) if origin == destination else (origin, destination)
+        places = sorted({self.home} | {charger.at for charger in self.chargers})
+        for count in range(1, MOST_VIAS + 1):
+            for vias in product(places, repeat=count):
+                path = (origin, *vias, destination)
+                if all(here != there for here, there in pairwise(path)):
+                    yield path
+
+    def _routes(self, path, a, b):
+        legs = [self._road(here, there) for here, there in pairwise(path)]
+        choices = []
+        for k, place in enumerate(path):
+            is_first, is_last = k == 0, k == len(path) - 1
+            # A bus leaves its depot full, and what it charges on coming home belongs to the night.
+            chargers = [] if (is_first and not a) or (is_last and not b) else self.chargers
+            may_pass = is_first or is_last or place == self.home
+            choices.append([None] * may_pass + [charger for charger in chargers if charger.at == place])
+        if None not in legs:
+            for chargers in product(*choices):
+                yield Route(path, legs, chargers, sum(km for km, _ in legs), sum(seconds for _, seconds in legs))
+
+    def _may_follow(self, a, b, route):
+        gap_s, change = b.departure_s - a.arrival_s, self.changes.get((a.line, b.line))
+        layover_min = self.rules.min_layover_min if math.isnan(a.min_layover_min) else a.min_layover_min
+        plugging_s = sum(charger.connect_min * 60 + 1 for charger in route.chargers if charger)
+        straight = self._road(a.to_stop, b.from_stop)
+        wait_s, longest = gap_s - (straight[1] if straight else route.driving_s), self.rules.max_wait_min
+        return (
+            gap_s - route.driving_s >= max(layover_min * 60, plugging_s)
+            and (longest is None or wait_s <= longest * 60 or self.home in route.path)
+            and not (a.line != b.line and change and change.forbidden)
+        )
+
+    def _road(self, here, there):
+        if here == there:
+            return 0, 0
+        known = self.scenario.coordinates
+        if (here, there) in self.table or here not in known or there not in known:
+            return self.table.get((here, there))
+        ends = [map(math.radians, known[place]) for place in (here, there)]
+        points = [(math.cos(lat) * math.cos(lon), math.cos(lat) * math.sin(lon), math.sin(lat)) for lat, lon in ends]
+        estimate = self.scenario.settings.deadheads
+        km = 2 * 6371 * math.asin(math.dist(*points) / 2) * estimate.detour
+        return km, 60 * math.ceil(60 * km / estimate.speed_kmh)

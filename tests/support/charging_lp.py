@@ -1,0 +1,195 @@
+"""For the brute force: the cheapest charging of one electric block whose routes are given, as a small LP.
+
+Times are in hours, so that kW times time is kWh.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+
+from evsp_core.model.clock import DAY_S, parse_time
+
+HOUR_S = 3600
+
+
+class Route(NamedTuple):
+    path: tuple  # places
+    legs: list  # (km, seconds) between them
+    chargers: tuple  # a charger or None at each place
+    km: float
+    driving_s: int
+
+
+class Best(NamedTuple):
+    """The extremes over a link's routes."""
+
+    driving_s: tuple  # least and most
+    km_to_first_stay: float
+    km_from_last_stay: float
+    chargers: dict  # the least driving of a route that calls at each
+
+
+@dataclass
+class Link:
+    opens_s: int
+    closes_s: int
+    routes: list
+
+    @cached_property
+    def best(self):
+        heads, tails, chargers = [], [], {}
+        for route in self.routes:
+            stays = [k for k, charger in enumerate(route.chargers) if charger]
+            heads.append(sum(km for km, _ in route.legs[: min(stays, default=None)]))
+            tails.append(sum(km for km, _ in route.legs[max(stays, default=0) :]))
+            for charger in filter(None, route.chargers):
+                chargers[charger] = min(route.driving_s, chargers.get(charger, math.inf))
+        driving_s = [route.driving_s for route in self.routes]
+        return Best((min(driving_s), max(driving_s)), min(heads), min(tails), chargers)
+
+
+def cheapest_charging(fleet, trips, links, routes):
+    """The weighted cost of the electricity, or inf. A route that is None gets the best of all the link's routes."""
+    nights = [charger for charger in fleet.chargers if charger.at == fleet.home and fleet.rules.overnight_refill]
+    return min(_Day(fleet, trips, links, routes, night).solve() for night in nights or [None])
+
+
+class _Day:
+    def __init__(self, fleet, trips, links, routes, night_charger):
+        self.fleet, self.bus, rules = fleet, fleet.bus, fleet.rules
+        self.columns, self.rows, self.switches = [], [], []
+        self.exact = None not in routes
+        self.reserve, self.full = (self.bus.battery_kwh * soc for soc in (self.bus.soc_min, self.bus.soc_max))
+        self.level = self._column(self.full, self.full)
+
+        times = [[self._column(s / HOUR_S, s / HOUR_S) for s in (link.opens_s, link.closes_s)] for link in links]
+        pull_out = times[0][0] = self._column(links[0].opens_s / HOUR_S, math.inf)
+        pull_in = times[-1][1] = self._column(-math.inf, links[-1].closes_s / HOUR_S)
+        for k, (link, route, (opens, closes)) in enumerate(zip(links, routes, times, strict=True)):
+            is_pull = k in (0, len(trips))
+            wait_s = rules.max_wait_min * 60 if is_pull and rules.max_wait_min is not None else math.inf
+            if route:
+                self._follow(route, link, opens, closes, wait_s, k == 0)
+            else:
+                self._follow_any(link, opens, closes, wait_s, k == 0)
+            if k < len(trips):
+                self._change_level({}, trips[k].km * trips[k].energy_factor)
+
+        if rules.max_block_span_min is not None:
+            self._row({pull_in: 1, pull_out: -1}, most=rules.max_block_span_min / 60)
+        if rules.overnight_refill:
+            night_ends = pull_in
+            if night_charger:
+                window = links[-1].opens_s, links[0].closes_s + DAY_S
+                night_ends = self._stay(night_charger, pull_in, 0, window)
+            self._row({night_ends: 1, pull_out: -1}, most=24)
+            self._row({self.level: 1}, least=self.full)
+
+    def _follow(self, route, link, opens, closes, wait_s, is_first):
+        self._row({closes: 1, opens: -1}, most=(route.driving_s + wait_s) / HOUR_S)
+        earliest_s, latest_s = self._window(link, route.driving_s + wait_s, is_first)
+        now, driven_s, behind_s = opens, 0, 0
+        for (km, seconds), charger in zip([(0, 0), *route.legs], route.chargers, strict=True):
+            self._change_level({}, km)
+            driven_s, behind_s = driven_s + seconds, behind_s + seconds
+            if charger:
+                if self.bus.charge_below is not None:
+                    self._row({self.level: 1}, most=self.bus.charge_below * self.bus.battery_kwh)
+                window = earliest_s + behind_s, latest_s - (route.driving_s - behind_s)
+                now, driven_s = self._stay(charger, now, driven_s, window), 0
+        self._row({closes: 1, now: -1}, least=driven_s / HOUR_S)
+
+    def _follow_any(self, link, opens, closes, wait_s, is_first):
+        """No route does better: the least km and driving, and each band's kWh at the best rate and price."""
+        best, kwh_per_km = link.best, self.bus.kwh_per_km
+        self._row({closes: 1, opens: -1}, least=best.driving_s[0] / HOUR_S)
+        self._row({self.level: 1}, least=self.reserve + best.km_to_first_stay * kwh_per_km)
+        gains = {}
+        if best.chargers:
+            kw = max(map(self._kw, best.chargers))
+            for start_s, end_s, price in self._bands(*self._window(link, best.driving_s[1] + wait_s, is_first)):
+                best_price = min(price / charger.efficiency for charger in best.chargers)
+                gains[self._column(0, kw * (end_s - start_s) / HOUR_S, best_price)] = 1
+            free_s = {c: min(wait_s, link.closes_s - link.opens_s - s) for c, s in best.chargers.items()}
+            most_kwh = max(self._kw(c) * (s / 60 - c.connect_min) / 60 for c, s in free_s.items())
+            self._row(gains, most=max(most_kwh, 0))
+        spare = self._column(0, (link.routes[-1].km - link.routes[0].km) * kwh_per_km)
+        self._change_level(gains | {spare: -1}, link.routes[0].km)
+        self._row({self.level: 1}, most=self.full - best.km_from_last_stay * kwh_per_km)
+
+    @staticmethod
+    def _window(link, longest_s, is_first):
+        if is_first:
+            return max(link.opens_s, link.closes_s - longest_s), link.closes_s
+        return link.opens_s, min(link.closes_s, link.opens_s + longest_s)
+
+    def _stay(self, charger, previous, driven_s, window):
+        """Adds a stay that starts ``driven_s`` or more after the time ``previous``, and returns its end."""
+        flows, end = self._column(-math.inf, math.inf), self._column(-math.inf, math.inf)
+        self._row({flows: 1, previous: -1}, least=(driven_s + charger.connect_min * 60) / HOUR_S)
+        self._row({end: 1, flows: -1}, least=1 / HOUR_S)
+        kw, gains = self._kw(charger), {}
+        bands = self._bands(window[0] + charger.connect_min * 60, window[1])
+        for start_s, end_s, price in bands:
+            most_kwh = kw * (end_s - start_s) / HOUR_S
+            kwh = self._column(0, most_kwh, price / charger.efficiency)
+            gains[kwh] = 1
+            if self.exact and len(bands) > 1:  # a switch tells whether the stay reaches into the band at all
+                reaches, far = self._column(0, 1), 72
+                self.switches.append(reaches)
+                self._row({kwh: 1, reaches: -most_kwh}, most=0)
+                self._row({kwh: 1 / kw, end: -1, reaches: far}, most=far - start_s / HOUR_S)
+                self._row({kwh: 1 / kw, flows: 1, reaches: far}, most=far + end_s / HOUR_S)
+        self._row(gains | {end: -kw, flows: kw}, most=0)
+        self._change_level(gains, 0)
+        return end
+
+    def _kw(self, charger):
+        return min(charger.kw, self.bus.max_charge_kw or math.inf)
+
+    def _bands(self, from_s, until_s):
+        """The stretches of one weighted price between two times."""
+        weight = self.fleet.weight
+        prices = {
+            parse_time(band.start): weight("charging_cost") * band.price + weight("co2_kg") * band.co2_kg_per_kwh
+            for band in self.fleet.scenario.settings.tariff
+        }
+        if len(set(prices.values())) < 2:
+            return [(from_s, max(from_s, until_s), max(prices.values(), default=0))]
+        changes = sorted((day * DAY_S + start_s, price) for day in range(-3, 5) for start_s, price in prices.items())
+        cut = [(max(start_s, from_s), min(end_s, until_s), price) for (start_s, price), (end_s, _) in pairwise(changes)]
+        return [band for band in cut if band[0] < band[1]]
+
+    def _change_level(self, gains, km):
+        before, self.level = self.level, self._column(self.reserve, self.full)
+        used = km * self.bus.kwh_per_km
+        self._row(gains | {before: 1, self.level: -1}, least=used, most=used)
+
+    def _column(self, least, most, cost=0):
+        self.columns.append((cost, least, most))
+        return len(self.columns) - 1
+
+    def _row(self, terms, least=-math.inf, most=math.inf):
+        self.rows.append((least, most, terms))
+
+    def solve(self):
+        highs = highspy.Highs()
+        highs.silent()
+        highs.setOptionValue("mip_rel_gap", 0)
+        highs.setOptionValue("mip_feasibility_tolerance", 1e-8)
+        highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)  # it takes longer than all the rest
+        highs.addCols(len(self.columns), *np.array(self.columns, float).T.copy(), 0, [], [], [])
+        for least, most, terms in self.rows:
+            highs.addRow(least, most, len(terms), list(terms), list(terms.values()))
+        for column in self.switches:
+            highs.changeColIntegrality(column, highspy.HighsVarType.kInteger)
+        highs.run()
+        if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+            return highs.getObjectiveValue()
+        assert "nfeasible" in highs.getModelStatus().name
+        return math.inf

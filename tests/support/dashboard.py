@@ -1,0 +1,92 @@
+"""A real dashboard in a real Chromium, for the browser tests and for docs/screenshots.py."""
+
+import os
+import re
+import shutil
+import socket
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+PATIENCE_MS = 90_000
+SOLVE_MS = 400_000  # the one-off compile may come first, on a busy machine
+FLAGS = [
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--use-angle=swiftshader",  # the map needs WebGL, with or without a graphics card
+    "--enable-unsafe-swiftshader",
+]
+
+
+def find_chromium(playwright):
+    """The browser named by EVSP_CHROMIUM, else one on PATH, else Playwright's own, else None."""
+    names = [os.environ.get("EVSP_CHROMIUM"), "chromium", "chromium-browser", "google-chrome"]
+    found = (shutil.which(name) for name in [*names, playwright.chromium.executable_path] if name)
+    return next(filter(None, found), None)
+
+
+@contextmanager
+def dashboard(home, *arguments):
+    """Runs ``evsp dashboard`` on a store of its own, and yields its address."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    command = [sys.executable, "-m", "evsp_core", "dashboard", *arguments, "--port", str(port), "--no-browser"]
+    environment = os.environ | {"EVSP_HOME": str(home)}
+    Path(home).mkdir(parents=True, exist_ok=True)
+    # Away from the checkout, as an installed dashboard is, it sees no .streamlit folder.
+    with subprocess.Popen(command, cwd=home, env=environment, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            announced = next(filter(None, (re.search(r"http://\S+", line) for line in server.stdout)), None)
+            assert announced, "the dashboard ended before it gave its address"
+            yield announced[0]
+        finally:
+            server.terminate()
+
+
+@contextmanager
+def visitor(browser, url, width=1280, height=720):
+    """A page that can reach nothing but the dashboard. It is an error if it tries to, or shows an exception."""
+    outside = []
+
+    def refuse(route):
+        outside.append(route.request.url)
+        route.abort()
+
+    expect.set_options(timeout=PATIENCE_MS)
+    with browser.new_context(viewport={"width": width, "height": height}, base_url=url) as context:
+        context.set_default_timeout(PATIENCE_MS)
+        context.route(re.compile(f"^(?!{re.escape(url)}/|data:|blob:)"), refuse)
+        page = context.new_page()
+        yield page
+        assert page.get_by_test_id("stException").count() == 0
+    assert outside == []
+
+
+def go_to(page, title):
+    page.get_by_test_id("stTopNavLink").filter(has_text=title).first.click()
+
+
+def status(page):
+    return page.locator(".st-key-status")
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def choose(page, label, option):
+    page.get_by_role("combobox", name=label).click()
+    page.get_by_role("option", name=option).click()
+
+
+def wait_until_solved(page):
+    expect(status(page)).to_contain_text("Solved in", timeout=SOLVE_MS)
+
+
+def upload(page, file):
+    page.locator("input[type=file]").set_input_files(file)
