@@ -1,0 +1,100 @@
+"""The battery's level along each block, in kWh: equations 8 and 10 to 12, and the night of rule 12.
+
+The level flows along the chosen links, and is 0 on all others. That says what the paper's big M says, more tightly.
+"""
+
+from collections.abc import Iterable, Sequence
+
+from pulp import LpAffineExpression, LpVariable, lpSum
+
+from evsp_core.model.clock import DAY_S
+from evsp_core.solver.milp.flow import Flow, node
+from evsp_core.solver.milp.gaps import Gap, Kind
+from evsp_core.solver.milp.program import linear
+from evsp_core.solver.milp.stays import Stay
+from evsp_core.solver.milp.ways import DESTINATION, ORIGIN, ROAMING, Way
+
+
+def track_batteries(flow: Flow, gaps: Sequence[Gap]) -> None:
+    program = flow.program
+    at_departure: dict[int, list[LpAffineExpression | LpVariable]] = {i: [] for i in flow.rows}
+    at_arrival: dict[int, list[LpVariable]] = {i: [] for i in flow.rows}
+    for gap in gaps:
+        if not gap.electric:
+            continue
+        if gap.kind == Kind.PULL_OUT:
+            at_departure[gap.row].append(_cross(gap, _full(flow, gap.electric)))
+            continue
+        at_arrival[gap.row].append(program.number(f"Y_{gap.name}"))
+        level = _cross(gap, 1 * at_arrival[gap.row][-1])
+        if gap.kind == Kind.BETWEEN:
+            for j, carried in _hand_on(gap, level).items():
+                at_departure[j].append(carried)
+        elif flow.network.rules.overnight_refill:
+            program.add(f"rule12_refilled_{node(gap.row)}", level >= _full(flow, gap.electric))
+
+    for i, trip in enumerate(flow.network.trips):
+        if ways := [way for way in flow.entering[i] if flow.bus(way).electric]:
+            used = trip.km * trip.energy_factor * flow.total(ways, lambda way: flow.bus(way).kwh_per_km)
+            program.add(f"eq8_trip_{node(i)}", lpSum(at_departure[i]) - used == lpSum(at_arrival[i]))
+
+
+def _cross(gap: Gap, level: LpAffineExpression) -> LpAffineExpression:
+    """From the level at a link's origin to the level at its end."""
+    flow, add = gap.flow, gap.flow.program.add
+    reserve, full = _reserve(flow, gap.electric), _full(flow, gap.electric)
+    for slot in range(DESTINATION + 1):
+        ways, stay = [way for way in gap.electric if slot in way.legs], gap.stays.get(slot)
+        if not ways or (slot == ORIGIN and gap.kind == Kind.PULL_OUT):
+            continue
+        charged = stay.charged_kwh() if stay else 0
+        if slot == ROAMING:  # nothing is known of the order in which it drives and charges
+            level = level + charged - _extra_kwh(gap, ways)
+            continue
+        level = level - linear((flow.x[way], way.legs[slot].km * flow.bus(way).kwh_per_km) for way in ways)
+        add(f"eq11_reserve_{gap.name}_s{slot}", level >= reserve)
+        if stay and not gap.is_night(slot) and (headroom := _headroom(stay)):
+            add(f"eq12_low_enough_{stay.name}", level + headroom <= full)
+        level = level + charged
+        add(f"eq10_full_{gap.name}_s{slot}", level <= full)
+    return level
+
+
+def _hand_on(gap: Gap, level: LpAffineExpression) -> dict[int, LpVariable]:
+    flow, program, carried = gap.flow, gap.flow.program, {}
+    for j, all_ways in flow.between[gap.row].items():
+        if ways := [way for way in all_ways if flow.bus(way).electric]:
+            link = f"{node(gap.row)}_{node(j)}"
+            carried[j] = program.number(f"Y_{link}")
+            program.add(f"eq10_full_{link}", carried[j] <= _full(flow, ways))
+    program.add(f"eq8_link_{node(gap.row)}", lpSum(carried.values()) == level)
+    return carried
+
+
+def _headroom(stay: Stay) -> LpAffineExpression:
+    """How far under full the battery must be for the stay to start."""
+    limited = [(used, plug.bus) for plug, used in stay.uses.items() if plug.bus.charge_below is not None]
+    return linear(
+        (used, max(0, bus.soc_max - (bus.charge_below or 0)) * (bus.battery_kwh or 0)) for used, bus in limited
+    )
+
+
+def _extra_kwh(gap: Gap, roaming: list[Way]) -> LpVariable:
+    """What a route uses beyond the shortest of those that a roaming way stands for."""
+    flow = gap.flow
+    top_kw = max((charger.kw for charger in flow.network.scenario.settings.chargers), default=0)
+
+    def most_kwh(way: Way) -> float:
+        return (flow.bus(way).battery_kwh or 0) + top_kw * (flow.network.gap_s(way.link) or DAY_S) / 3600
+
+    extra = flow.program.number(f"extra_kwh_{gap.name}")
+    flow.program.add(f"eq8_extra_{gap.name}", extra <= flow.total(roaming, most_kwh))
+    return extra
+
+
+def _full(flow: Flow, ways: Iterable[Way]) -> LpAffineExpression:
+    return flow.total(ways, lambda way: (flow.bus(way).battery_kwh or 0) * flow.bus(way).soc_max)
+
+
+def _reserve(flow: Flow, ways: Iterable[Way]) -> LpAffineExpression:
+    return flow.total(ways, lambda way: (flow.bus(way).battery_kwh or 0) * flow.bus(way).soc_min)

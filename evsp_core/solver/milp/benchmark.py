@@ -1,0 +1,65 @@
+"""The model of an ``.inp`` instance: equations 1 to 6 and 14, a commodity per depot. It simplifies nothing."""
+
+import numpy as np
+from pulp import LpAffineExpression, LpVariable, lpSum
+
+from evsp_core.model.criteria import Weights
+from evsp_core.model.scenario import Benchmark
+from evsp_core.solver.itinerary import Draft, draft_benchmark
+from evsp_core.solver.milp.program import Budget, Program, is_chosen, linear, require_small
+
+
+class BenchmarkModel:
+    def __init__(self, scenario: Benchmark, budget: Budget) -> None:
+        self.scenario, self.program = scenario, Program(budget)
+        m, add = scenario.n_depots, self.program.add
+        trips = range(m, m + scenario.n_trips)
+        linked = scenario.costs >= 0
+        np.fill_diagonal(linked, False)
+        require_small(m * int(linked[m:, m:].sum()), scenario.n_trips)
+
+        # X[depot, from, to], by the rows of the file's matrix. Equations 4 and 5 hold since no other X exists.
+        self.x: dict[tuple[int, int, int], LpVariable] = {}
+        entering: dict[int, list[LpVariable]] = {j: [] for j in trips}
+        for depot in range(m):
+            nodes = [depot, *trips]
+            balance: dict[int, list[tuple[LpVariable, float]]] = {node: [] for node in nodes}
+            for a, b in np.argwhere(linked[np.ix_(nodes, nodes)]).tolist():
+                x = self.x[depot, nodes[a], nodes[b]] = self.program.binary(f"X_f{depot + 1}_{_node(a)}_{_node(b)}")
+                balance[nodes[a]].append((x, 1))
+                if b:
+                    balance[nodes[b]].append((x, -1))
+                    entering[nodes[b]].append(x)
+            for j in trips:
+                add(f"eq3_flow_f{depot + 1}_t{j - m + 1}", linear(balance[j]) == 0)
+            add(f"eq14_fleet_f{depot + 1}", linear(balance[depot]) <= scenario.fleet_sizes[depot])
+        for j in trips:
+            add(f"eq2_cover_t{j - m + 1}", lpSum(entering[j]) == 1)
+
+    def objective(self, weights: Weights) -> LpAffineExpression:
+        scenario, m = self.scenario, self.scenario.n_depots
+        per_block, per_cost, per_kwh = (weights.get(key, 0) for key in ("blocks", "deadhead_cost", "energy_kwh"))
+        costs = scenario.costs.tolist()
+
+        def cost(depot: int, i: int, j: int) -> float:
+            deadhead_cost = costs[i][j] - (scenario.PULL_SURCHARGE if min(i, j) < m else 0)
+            return per_block * (i < m) + per_cost * deadhead_cost + per_kwh * (j >= m) * scenario.bus_at(depot)[1]
+
+        return linear((x, cost(*arc)) for arc, x in self.x.items())
+
+    def draft(self) -> Draft:
+        m = self.scenario.n_depots
+        chosen = [arc for arc, x in self.x.items() if is_chosen(x)]
+        following = {i: j for _, i, j in chosen if i >= m}
+        blocks = []
+        for depot, i, j in chosen:
+            if i < m:
+                nodes = [j]
+                while following[nodes[-1]] >= m:
+                    nodes.append(following[nodes[-1]])
+                blocks.append((depot, [node - m for node in nodes]))
+        return draft_benchmark(self.scenario, blocks)
+
+
+def _node(number: int) -> str:
+    return f"t{number}" if number else "depot"

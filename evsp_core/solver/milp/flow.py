@@ -1,0 +1,138 @@
+"""Which fleet drives which link, and how: equations 1 to 6, 13 and 14."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
+
+from pulp import LpAffineExpression, LpVariable, lpSum
+
+from evsp_core.model.criteria import Weights
+from evsp_core.model.settings import VehicleType
+from evsp_core.solver.milp.program import Program, linear
+from evsp_core.solver.milp.ways import Network, Way
+
+
+class Flow:
+    """X, with a commodity per fleet. Equations 4 and 5 hold since a fleet has ways to no depot but its own.
+
+    Equation 6 needs no Z: a block is in use if it has a pull-out.
+    """
+
+    def __init__(self, program: Program, network: Network, ways: Iterable[Way]) -> None:
+        self.program, self.network = program, network
+        self.rows = range(len(network.trips))
+        self.x: dict[Way, LpVariable] = {}
+        self.pull_outs: dict[int, list[Way]] = {i: [] for i in self.rows}
+        self.pull_ins: dict[int, list[Way]] = {i: [] for i in self.rows}
+        self.between: dict[int, dict[int, list[Way]]] = {i: defaultdict(list) for i in self.rows}
+        self.entering: dict[int, list[Way]] = {i: [] for i in self.rows}
+        for way in ways:
+            fleet, i, j = way.link
+            self.x[way] = program.binary(f"X_f{fleet + 1}_{node(i)}_{node(j)}_w{len(self.x) + 1}")
+            if j is not None:
+                self.entering[j].append(way)
+                (self.pull_outs[j] if i is None else self.between[i][j]).append(way)
+            elif i is not None:
+                self.pull_ins[i].append(way)
+        self._cover_trips()
+        self._limit_fleets()
+        self._forbid_circles()
+        if network.rules.min_block_work_min:
+            self._require_work(network.rules.min_block_work_min * 60)
+
+    def total(self, ways: Iterable[Way], figure: Callable[[Way], float] = lambda _: 1) -> LpAffineExpression:
+        """The figure of whichever of the ways is chosen, or 0."""
+        return linear((self.x[way], figure(way)) for way in ways)
+
+    def bus(self, way: Way) -> VehicleType:
+        return self.network.fleets[way.link.fleet].bus
+
+    def onward(self, i: int) -> list[Way]:
+        return [way for ways in self.between[i].values() for way in ways]
+
+    def objective(self, weights: Weights) -> LpAffineExpression:
+        """Equation 1, but for electricity. A trip is paid for on the way into it."""
+        weight = defaultdict(float, weights)
+
+        def cost(way: Way) -> float:
+            self.program.budget.require()
+            bus, (_, i, j), trips = self.bus(way), way.link, self.network.trips
+            km, effort_km = (0, 0) if j is None else (trips[j].km, trips[j].km * trips[j].energy_factor)
+            total = (way.km + km) * weight["distance_cost"] * bus.cost_per_km
+            total += (way.km + effort_km) * (
+                weight["co2_kg"] * bus.co2_kg_per_km + weight["energy_kwh"] * bus.kwh_per_km
+            )
+            total += way.km * (weight["deadhead_km"] + weight["deadhead_cost"] * bus.cost_per_km)
+            total += weight["standstill_min"] * self.network.gap_s(way.link) / 60
+            if i is None:
+                total += weight["blocks"] + weight["vehicle_cost"] * bus.cost_per_day
+            elif j is not None and trips[i].line != trips[j].line:
+                change = self.network.line_changes.get((trips[i].line, trips[j].line))
+                total += weight["line_changes"] * (change.penalty if change else 1)
+            return total
+
+        return self.total(self.x, cost)
+
+    def carry(
+        self, name: str, gained: Mapping[int, LpAffineExpression], ceiling: Mapping[int, float]
+    ) -> dict[int, LpVariable]:
+        """Passes a sum along each block. Gives, by last trip, a variable that is at most the block's sum."""
+        program = self.program
+        passed: dict[int, list[LpVariable]] = {i: [] for i in self.rows}
+        received: dict[int, list[LpVariable]] = {i: [] for i in self.rows}
+        for i in self.rows:
+            for j, ways in [*self.between[i].items(), (None, self.pull_ins[i])]:
+                amount = program.number(f"{name}_{node(i)}_{node(j)}", 0, ceiling[i])
+                program.add(f"{name}_only_on_{node(i)}_{node(j)}", amount <= ceiling[i] * self.total(ways))
+                passed[i].append(amount)
+                if j is not None:
+                    received[j].append(amount)
+        for i in self.rows:
+            program.add(f"{name}_through_{node(i)}", lpSum(passed[i]) <= lpSum(received[i]) + gained[i])
+        return {i: passed[i][-1] for i in self.rows}
+
+    def _cover_trips(self) -> None:
+        for i in self.rows:
+            self.program.add(f"eq2_cover_{node(i)}", self.total(self.entering[i]) == 1)
+            balance = defaultdict(list)
+            for sign, ways in (1, self.onward(i) + self.pull_ins[i]), (-1, self.entering[i]):
+                for way in ways:
+                    balance[way.link.fleet].append((self.x[way], sign))
+            for fleet, terms in balance.items():
+                self.program.add(f"eq3_flow_f{fleet + 1}_{node(i)}", linear(terms) == 0)
+
+    def _limit_fleets(self) -> None:
+        fleets, pull_outs = self.network.fleets, [way for ways in self.pull_outs.values() for way in ways]
+        for number, fleet in enumerate(fleets):
+            blocks = self.total(way for way in pull_outs if way.link.fleet == number)
+            self.program.add(f"eq14_fleet_f{number + 1}", blocks <= fleet.size)
+        for number, depot in enumerate(self.network.scenario.settings.depots):
+            if depot.capacity is not None:
+                blocks = self.total(way for way in pull_outs if fleets[way.link.fleet].depot == depot.id)
+                self.program.add(f"rule3_capacity_d{number + 1}", blocks <= depot.capacity)
+
+    def _forbid_circles(self) -> None:
+        """Trips that take no time could follow each other in a circle, with no bus."""
+        trips = self.network.trips
+        pairs = [(i, j) for i in self.rows for j in self.between[i] if trips[j].arrival_s == trips[i].departure_s]
+        rows = sorted({row for pair in pairs for row in pair})
+        rank = {i: self.program.number(f"rank_{node(i)}", 0, len(rows)) for i in rows}
+        for i, j in pairs:
+            unlinked = (len(rows) + 1) * (1 - self.total(self.between[i][j]))
+            self.program.add(f"rule2_order_{node(i)}_{node(j)}", rank[j] + unlinked >= rank[i] + 1)
+
+    def _require_work(self, least_s: float) -> None:
+        def driving_s(way: Way) -> float:
+            return min(least_s, self.network.most_driving_s(way.link)) if way.roams else way.driving_s
+
+        gained = {
+            i: self.total(self.entering[i], driving_s) + (trip.arrival_s - trip.departure_s)
+            for i, trip in enumerate(self.network.trips)
+        }
+        worked_s = self.carry("eq13_work", gained, dict.fromkeys(self.rows, least_s))
+        for i in self.rows:
+            due_s = self.total(self.pull_ins[i], lambda way: least_s - driving_s(way))
+            self.program.add(f"eq13_least_work_{node(i)}", worked_s[i] >= due_s)
+
+
+def node(row: int | None) -> str:
+    return "depot" if row is None else f"t{row + 1}"

@@ -1,0 +1,124 @@
+"""The time before a block's first trip, after a trip, and after its last: the stays that it offers, in order."""
+
+import math
+from enum import StrEnum
+
+from pulp import LpAffineExpression, lpSum
+
+from evsp_core.model.clock import DAY_S
+from evsp_core.solver.milp.flow import Flow, node
+from evsp_core.solver.milp.stays import Chance, Stay
+from evsp_core.solver.milp.supply import Supply
+from evsp_core.solver.milp.ways import DESTINATION, ORIGIN, ROAMING, Way
+
+
+class Kind(StrEnum):
+    PULL_OUT = "before"
+    BETWEEN = "after"
+    PULL_IN = "home"  # the stay at its destination is the night
+
+
+class Gap:
+    """A trip has one link out of it, so all its ways can share one set of stays. That keeps the model small.
+
+    Times count from the trip's departure for a pull-out and from its arrival otherwise, and are 0 in an unused gap.
+    """
+
+    def __init__(self, flow: Flow, supply: Supply, kind: Kind, row: int, ways: list[Way], *, relaxed: bool) -> None:
+        self.flow, self.kind, self.row, self.ways, self.relaxed = flow, kind, row, ways, relaxed
+        self.name = f"{kind}_{node(row)}"
+        self.trip, rules = flow.network.trips[row], flow.network.rules
+        self.anchor_s = self.trip.departure_s if kind == Kind.PULL_OUT else self.trip.arrival_s
+
+        limits_s = [60 * limit for limit in (rules.max_wait_min, rules.max_block_span_min) if limit is not None]
+        allowed_s = min([*limits_s, DAY_S if rules.overnight_refill else math.inf])
+        self.wait_s = math.floor(min(allowed_s, DAY_S))  # on a pull-out or pull-in
+        self.open_ended = relaxed and kind != Kind.BETWEEN and allowed_s > DAY_S
+
+        self.stays: dict[int, Stay] = {}
+        self.clocked: dict[int, Stay] = {}
+        sites = {(plug.bus.id, place) for plug in supply.plugs for place in (plug.charger.at, None)}
+        self.electric = [way for way in ways if flow.bus(way).electric]
+        for slot in range(DESTINATION + 1):
+            chances = []
+            for chance in filter(None, (self._chance(way, slot) for way in self.electric)):
+                if (flow.bus(chance.way).id, chance.place) in sites:
+                    chances.append(chance)
+                elif chance.needed and not relaxed:
+                    flow.x[chance.way].upBound = 0
+            if chances:
+                endless = self.open_ended or (slot == ROAMING and kind != Kind.BETWEEN)
+                self.stays[slot] = Stay(f"{self.name}_s{slot}", flow, supply, chances, relaxed=relaxed, endless=endless)
+                if not endless and slot != ROAMING:
+                    self.clocked[slot] = self.stays[slot]
+        self.far_end = self._keep_time()
+
+    def is_night(self, slot: int) -> bool:
+        return self.kind == Kind.PULL_IN and slot == DESTINATION
+
+    def _idle_s(self, way: Way) -> int:
+        if self.kind == Kind.BETWEEN:
+            return self.flow.network.gap_s(way.link) - way.driving_s
+        return self.wait_s if self.flow.bus(way).electric else 0
+
+    def _chance(self, way: Way, slot: int) -> Chance | None:
+        if slot not in way.legs:
+            return None
+        network, place = self.flow.network, way.legs[slot].place
+        driven_s = sum(leg.seconds for earlier, leg in way.legs.items() if earlier <= slot)
+        from_s = self.anchor_s + driven_s
+        if self.is_night(slot):
+            until_s = self.trip.departure_s + DAY_S
+            usable = network.rules.overnight_refill and from_s < until_s
+            return Chance(way, place, from_s, until_s, False) if usable else None
+
+        # A bus pulls out full; and where a link's ends are one place, that place needs only one stay.
+        stands_still = len(way.legs) == 2 and way.legs[ORIGIN].place == way.legs[DESTINATION].place
+        if (slot == ORIGIN and self.kind == Kind.PULL_OUT) or (
+            stands_still and (slot == DESTINATION or self.kind == Kind.PULL_IN)
+        ):
+            return None
+        # A plan's pull-out has no call without a charge, not even at home.
+        may_pass = place == network.fleets[way.link.fleet].depot and self.kind != Kind.PULL_OUT
+        needed = slot not in (ORIGIN, ROAMING, DESTINATION) and not may_pass
+        idle_s = self._idle_s(way)
+        if self.kind == Kind.PULL_OUT:
+            from_s -= way.driving_s + idle_s
+        return Chance(way, place, from_s, from_s + idle_s + (way.driving_s if slot == ROAMING else 0), needed)
+
+    def _keep_time(self) -> LpAffineExpression:
+        """Stays and drives follow each other. Gives the time of the pull-out, the next departure or the pull-in."""
+        flow, add = self.flow, self.flow.program.add
+        by_day = {slot: stay for slot, stay in self.stays.items() if not self.is_night(slot)}
+        if by_day and not self.open_ended:
+            busy_s = lpSum(stay.busy_s() for stay in by_day.values())
+            add(f"eq7_link_time_{self.name}", busy_s <= flow.total(self.electric, self._idle_s))
+
+        def length_s(way: Way) -> int:
+            return way.driving_s + self._idle_s(way)
+
+        longest_s = max(map(length_s, self.ways), default=0)
+        length = flow.total(self.ways, length_s)
+        if self.kind != Kind.BETWEEN:
+            taken = flow.program.number(f"length_{self.name}", 0, longest_s)
+            add(f"rule5_wait_{self.name}", taken <= length)
+            length = 1 * taken
+
+        outward = self.kind == Kind.PULL_OUT
+        now, behind = (-length if outward else LpAffineExpression()), range(0)
+        for slot, stay in self.clocked.items():
+            if self.is_night(slot):
+                stay.put_on_clock(self.anchor_s, 0, max(longest_s, stay.until_s - self.anchor_s))
+                add(f"rule12_after_pull_in_{self.name}", stay.start >= length)
+            else:
+                stay.put_on_clock(self.anchor_s, *((-longest_s, 0) if outward else (0, longest_s)))
+                behind = range(behind.stop, slot + 1)
+                add(f"rule7_arrive_{stay.name}", stay.start >= now + self._driving_s(behind))
+                now = 1 * stay.end
+        if self.kind != Kind.BETWEEN or self.clocked:
+            arrival = now + self._driving_s(range(behind.stop, DESTINATION + 1))
+            add(f"rule7_arrive_{self.name}", arrival <= (0 if outward else length))
+        return -length if outward else length
+
+    def _driving_s(self, slots: range) -> LpAffineExpression:
+        return self.flow.total(self.ways, lambda way: sum(leg.seconds for s, leg in way.legs.items() if s in slots))

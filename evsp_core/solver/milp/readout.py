@@ -1,0 +1,66 @@
+"""From the values of the variables to each bus's itinerary."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from evsp_core.solver.itinerary import Call, Charge, Itinerary
+from evsp_core.solver.milp.gaps import Gap, Kind
+from evsp_core.solver.milp.program import is_chosen
+from evsp_core.solver.milp.stays import Stay
+from evsp_core.solver.milp.ways import DESTINATION, ORIGIN, Network, Way
+
+NOISE_KWH = 1e-6
+
+
+def read_itineraries(network: Network, chosen: Sequence[Way], gaps: Mapping[tuple[Kind, int], Gap]) -> list[Itinerary]:
+    following = {way.link.before: way for way in chosen}
+    itineraries = []
+    for way in chosen:
+        if way.link.before is not None or way.link.after is None:
+            continue
+        gap = gaps[Kind.PULL_OUT, way.link.after]
+        trips, links = [], [_calls(gap, way)]
+        while (row := way.link.after) is not None:
+            way = following[row]
+            gap = gaps[Kind.PULL_IN if way.link.after is None else Kind.BETWEEN, row]
+            trips.append(row)
+            links.append(_calls(gap, way))
+        fleet, night = network.fleets[way.link.fleet], _charges(gap.stays.get(DESTINATION), way)
+        itineraries.append(Itinerary(fleet.depot, fleet.bus.id, trips, links, night))
+    return itineraries
+
+
+def _calls(gap: Gap, way: Way) -> list[Call]:
+    calls = []
+    for slot, leg in way.legs.items():
+        charges = [] if gap.is_night(slot) else _charges(gap.stays.get(slot), way)
+        if leg.place is not None and (charges or slot not in (ORIGIN, DESTINATION)):
+            calls.append(Call(leg.place, charges))
+    return calls
+
+
+def _charges(stay: Stay | None, way: Way) -> list[Charge]:
+    """Touching events, one for each period of the tariff, without the idle time at either end of the stay."""
+    if stay is None or not is_chosen(stay.happens):
+        return []
+    plug = next(plug for plug, used in stay.uses.items() if is_chosen(used))
+    start_s, end_s = (stay.anchor_s + round(time.value()) for time in (stay.start, stay.end))
+    connect_s = int(plug.connect_s)
+    amounts = [(period, kwh.value()) for period, kwh in zip(stay.periods, stay.kwh[plug], strict=True)]
+    amounts = [
+        (p, kwh) for p, kwh in amounts if kwh > NOISE_KWH and p.start_s < end_s and start_s + connect_s < p.end_s
+    ]
+    if not amounts:
+        needed = any(chance.way is way and chance.needed for chance in stay.chances)
+        return [Charge(plug.charger.id, start_s, start_s + connect_s + 1, 0.0)] if needed else []
+
+    first, (last, last_kwh) = amounts[0][0], amounts[-1]
+    now_s = max(start_s, first.start_s - connect_s)
+    end_s = min(end_s, last.end_s, max(last.start_s, now_s + connect_s) + math.ceil(3600 * last_kwh / plug.kw))
+    charges = []
+    for period, kwh in amounts:
+        for until_s, amount in (period.start_s, 0.0), (min(period.end_s, end_s), kwh):
+            if until_s > now_s:
+                charges.append(Charge(plug.charger.id, now_s, until_s, amount))
+                now_s = until_s
+    return charges

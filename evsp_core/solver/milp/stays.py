@@ -1,0 +1,107 @@
+"""A possible charging stay: whether it happens, on which plug, when, and how much it takes (equations 7 and 9)."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from pulp import LpAffineExpression, LpVariable, lpSum
+
+from evsp_core.model.clock import DAY_S
+from evsp_core.solver.milp.flow import Flow
+from evsp_core.solver.milp.program import linear
+from evsp_core.solver.milp.supply import Period, Plug, Supply
+from evsp_core.solver.milp.ways import Way
+
+
+class Chance(NamedTuple):
+    """A way that lets the bus charge in this slot, between two times of the service day."""
+
+    way: Way
+    place: str | None  # None for anywhere
+    from_s: int
+    until_s: int
+    needed: bool  # the way exists only for the sake of this stay
+
+
+class Stay:
+    """E, and W by plug and by period of the tariff.
+
+    Relaxed, a stay may divide its time among the plugs at its place. An ``endless`` one may use any band at any length.
+    """
+
+    start: LpVariable  # seconds after ``anchor_s``; only a stay that is put on the clock has these
+    end: LpVariable
+    anchor_s: int
+
+    def __init__(
+        self, name: str, flow: Flow, supply: Supply, chances: list[Chance], *, relaxed: bool, endless: bool
+    ) -> None:
+        self.name, self.flow, self.chances, self.relaxed = name, flow, chances, relaxed
+        program = flow.program
+        self.from_s, self.until_s = min(c.from_s for c in chances), max(c.until_s for c in chances)
+        self.periods = supply.periods(0, DAY_S) if endless else supply.periods(self.from_s, self.until_s)
+        self.happens = program.binary(f"E_{name}")
+
+        ways_at: dict[tuple[str, str | None], list[Way]] = defaultdict(list)
+        for chance in chances:
+            ways_at[flow.bus(chance.way).id, chance.place].append(chance.way)
+        self.uses: dict[Plug, LpVariable] = {}
+        for number, ((bus, place), ways) in enumerate(ways_at.items(), 1):
+            plugs = [plug for plug in supply.plugs if plug.bus.id == bus and place in (None, plug.charger.at)]
+            for plug in plugs:
+                self.uses[plug] = program.number(f"E_{name}_p{plug.number}", 0, 1, whole=not relaxed)
+            program.add(f"eq9_charger_there_{name}_{number}", lpSum(self.uses[p] for p in plugs) <= flow.total(ways))
+        program.add(f"eq9_one_plug_{name}", lpSum(self.uses.values()) == self.happens)
+        if needed := [chance.way for chance in chances if chance.needed and not relaxed]:
+            program.add(f"rule7_detour_charges_{name}", self.happens >= flow.total(needed))
+
+        longest_s: float = self.until_s - self.from_s
+        if endless:  # long enough to put back a battery and all that the way uses
+            kwh = max((bus.battery_kwh or 0) + c.way.km * bus.kwh_per_km for c in chances for bus in [flow.bus(c.way)])
+            longest_s = max(DAY_S, 3600 * kwh / min(plug.kw for plug in self.uses))
+        self.kwh: dict[Plug, list[LpVariable]] = {}
+        for plug, used in self.uses.items():
+            names = (f"W_{name}_p{plug.number}_b{k + 1}" for k in range(len(self.periods)))
+            most_kwh = plug.kw * longest_s / 3600
+            self.kwh[plug] = [program.number(name, 0, most_kwh) for name in names]
+            program.add(f"eq7_plugged_in_{name}_p{plug.number}", lpSum(self.kwh[plug]) <= most_kwh * used)
+        for k, period in enumerate([] if endless else self.periods):
+            open_s = linear((flow.x[chance.way], _overlap_s(chance, period)) for chance in chances)
+            program.add(f"eq7_window_{name}_b{k + 1}", self.flowing_s(k) <= open_s)
+
+    def charged_kwh(self) -> LpAffineExpression:
+        return lpSum(self.kwh.values())
+
+    def flowing_s(self, period: int) -> LpAffineExpression:
+        return linear((kwh[period], 3600 / plug.kw) for plug, kwh in self.kwh.items())
+
+    def connecting_s(self) -> LpAffineExpression:
+        return linear((used, plug.connect_s) for plug, used in self.uses.items())
+
+    def busy_s(self) -> LpAffineExpression:
+        return self.connecting_s() + lpSum(self.flowing_s(k) for k in range(len(self.periods)))
+
+    def put_on_clock(self, anchor_s: int, earliest_s: int, latest_s: int) -> None:
+        """Gives it a start and an end, between two times counted from ``anchor_s``. A plan's are whole seconds."""
+        program, name, self.anchor_s = self.flow.program, self.name, anchor_s
+        self.start = program.number(f"start_{name}", earliest_s, latest_s, whole=not self.relaxed)
+        self.end = program.number(f"end_{name}", earliest_s, latest_s, whole=not self.relaxed)
+        program.add(f"eq7_time_{name}", self.busy_s() <= self.end - self.start)
+        if not self.relaxed:
+            program.add(f"rule9_takes_time_{name}", self.connecting_s() + self.happens <= self.end - self.start)
+        if len(self.periods) == 1:
+            return
+        # An event is priced at its mean tariff, so relaxed, the time of connecting may count as time in its band.
+        flows = self.start + (0 if self.relaxed else self.connecting_s())
+        for k, period in enumerate(self.periods):
+            opens_s, closes_s = period.start_s - anchor_s, period.end_s - anchor_s
+            reaches = program.binary(f"reaches_{name}_b{k + 1}")
+            flowing_s = self.flowing_s(k)
+            program.add(f"tariff_reached_{name}_b{k + 1}", flowing_s <= (closes_s - opens_s) * reaches)
+            until = self.end - earliest_s - (opens_s - earliest_s) * reaches
+            program.add(f"tariff_until_{name}_b{k + 1}", flowing_s <= until)
+            since = latest_s - (latest_s - closes_s) * reaches - flows
+            program.add(f"tariff_since_{name}_b{k + 1}", flowing_s <= since)
+
+
+def _overlap_s(chance: Chance, period: Period) -> int:
+    return max(0, min(chance.until_s, period.end_s) - max(chance.from_s, period.start_s))

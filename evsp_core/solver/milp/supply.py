@@ -1,0 +1,88 @@
+"""What electricity is on offer: the plugs that each type can use, and the tariff's periods."""
+
+import math
+from typing import NamedTuple
+
+from evsp_core.model.clock import DAY_S, parse_time
+from evsp_core.model.settings import Charger, VehicleType
+from evsp_core.solver.milp.ways import Network
+
+
+class Plug(NamedTuple):
+    """One type at one charger, at one power. It takes up ``lanes`` of the charger's lanes."""
+
+    number: int
+    bus: VehicleType
+    charger: Charger
+    kw: float
+    connect_s: float
+    lanes: int
+
+
+class Period(NamedTuple):
+    start_s: int
+    end_s: int
+    band: int
+
+
+class Band(NamedTuple):
+    start_s: int
+    length_s: int
+    price: float
+    co2_kg_per_kwh: float
+
+
+class Supply:
+    """For plans, a charger's points and site power are cut into lanes of equal power, of which a stay holds some.
+
+    Relaxed, a bus may draw all of the site's power, and chargers have no lanes.
+    """
+
+    def __init__(self, network: Network, *, relaxed: bool, priced: bool) -> None:
+        settings = network.scenario.settings
+        self.plugs: list[Plug] = []
+        self.lanes: dict[str, int] = {}  # only of the chargers that can be crowded
+        for charger in settings.chargers:
+            fleets = [fleet for fleet in network.fleets if fleet.bus.accepts(charger)]
+            if fleets and charger.points != 0 and charger.site_kw != 0:
+                # Without rule 12 a block may outlast the day, and so meet itself at a charger.
+                buses = min(sum(fleet.size for fleet in fleets), len(network.trips))
+                types = list({fleet.bus.id: fleet.bus for fleet in fleets}.values())
+                self._add_plugs(charger, types, buses if settings.rules.overnight_refill else math.inf, relaxed)
+
+        tariff = sorted((parse_time(band.start) % DAY_S, band.price, band.co2_kg_per_kwh) for band in settings.tariff)
+        tariff = tariff if tariff and priced else [(0, 0.0, 0.0)]
+        ends_s = [start_s for start_s, _, _ in tariff[1:]] + [tariff[0][0] + DAY_S]
+        self.bands = [Band(band[0], end_s - band[0], *band[1:]) for band, end_s in zip(tariff, ends_s, strict=True)]
+
+    def _add_plugs(self, charger: Charger, types: list[VehicleType], buses: float, relaxed: bool) -> None:
+        site_kw = (charger.site_kw or math.inf) * charger.efficiency  # as the batteries see it
+        own_kw = [min(charger.kw, bus.max_charge_kw or math.inf) for bus in types]
+        at_once = min(charger.points or math.inf, buses)
+        lanes, lane_kw = at_once, max(own_kw)
+        if at_once * lane_kw > site_kw:
+            lanes = min(at_once, max(2, math.ceil(site_kw / lane_kw)))
+            lane_kw = site_kw / lanes
+        if not relaxed and (lanes < buses or lane_kw < max(own_kw)):
+            self.lanes[charger.id] = int(lanes)
+
+        for bus, kw in zip(types, own_kw, strict=True):
+            if relaxed:
+                # Rule 11 spreads an event's draw over the time of connecting too, so that time may cost nothing.
+                offers = [(min(kw, site_kw), charger.connect_min * 60 if kw <= site_kw else 0, 0)]
+            else:
+                widths = range(1, int(min(lanes, math.ceil(kw / lane_kw))) + 1)
+                offers = [(min(kw, width * lane_kw), math.ceil(charger.connect_min * 60), width) for width in widths]
+            for offer in offers:
+                self.plugs.append(Plug(len(self.plugs) + 1, bus, charger, *offer))
+
+    def periods(self, from_s: int, until_s: int) -> list[Period]:
+        """The stretches of one band between two times."""
+        if len(self.bands) == 1:
+            return [Period(from_s, until_s, 0)]
+        periods = []
+        for midnight_s in range(from_s // DAY_S * DAY_S - DAY_S, until_s, DAY_S):
+            for number, band in enumerate(self.bands):
+                start_s = midnight_s + band.start_s
+                periods.append(Period(max(start_s, from_s), min(start_s + band.length_s, until_s), number))
+        return [period for period in periods if period.start_s < period.end_s]

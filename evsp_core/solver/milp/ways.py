@@ -1,0 +1,167 @@
+"""The edges of the trip graph: each way in which a fleet may drive a link (rules 1, 4, 5, 7 and 13)."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise, product
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evsp_core.model.scenario import Timetabled
+from evsp_core.model.settings import VehicleType
+from evsp_core.solver.milp.program import require_small
+from evsp_core.solver.roads import NO_ROAD_S, build_roads
+
+# A link has numbered slots for the places where a bus may charge: its origin, the places between, its destination.
+MOST_VIAS = 2
+ORIGIN, ROAMING, DESTINATION = 0, MOST_VIAS + 1, MOST_VIAS + 2
+
+
+class Fleet(NamedTuple):
+    depot: str
+    bus: VehicleType
+    size: int
+    vias: tuple[str, ...]  # where a link may go by way of
+
+
+class Link(NamedTuple):
+    """Rows of the trips table, where None is the depot."""
+
+    fleet: int
+    before: int | None
+    after: int | None
+
+
+class Leg(NamedTuple):
+    """The drive that ends at a slot."""
+
+    place: str | None  # None while roaming
+    km: float
+    seconds: int
+
+
+@dataclass(frozen=True, eq=False)
+class Way:
+    link: Link
+    legs: dict[int, Leg]  # by slot
+
+    @cached_property
+    def km(self) -> float:
+        return sum(leg.km for leg in self.legs.values())
+
+    @cached_property
+    def driving_s(self) -> int:
+        return sum(leg.seconds for leg in self.legs.values())
+
+    @property
+    def roams(self) -> bool:
+        """Whether it stands in for all the routes with more vias than are listed. It is as good as any of them."""
+        return ROAMING in self.legs
+
+
+class Network:
+    def __init__(self, scenario: Timetabled) -> None:
+        self.scenario, self.rules = scenario, scenario.settings.rules
+        self.trips: list[Any] = list(scenario.trips.itertuples())
+        self.line_changes = {(change.from_line, change.to_line): change for change in scenario.settings.line_changes}
+        self.fleets = []
+        for depot in scenario.settings.depots:
+            for bus in scenario.settings.vehicle_types:
+                places = [c.at for c in scenario.settings.chargers if bus.accepts(c) and c.points != 0]
+                if size := depot.fleet.get(bus.id):
+                    self.fleets.append(Fleet(depot.id, bus, size, tuple(dict.fromkeys([depot.id, *places]))))
+        departures_s = np.sort(scenario.trips.departure_s.to_numpy())
+        self._n_pairs = int((len(self.trips) - np.searchsorted(departures_s, scenario.trips.arrival_s)).sum())
+        require_small(self.size(1), len(self.trips))
+        self.roads = build_roads(scenario)
+        self._walks: dict[tuple[int, str, int], NDArray[np.float64]] = {}
+
+    def size(self, n_vias: int) -> int:
+        """About how many ways there are."""
+        per_link = sum(
+            len(f.vias) * (len(f.vias) - 1) ** (count - 1) for f in self.fleets for count in range(1, n_vias + 1)
+        )
+        return (self._n_pairs + 2 * len(self.trips)) * (len(self.fleets) + per_link)
+
+    def links(self) -> Iterator[Link]:
+        for number, fleet in enumerate(self.fleets):
+            rows = [t.Index for t in self.trips if fleet.bus.id in self.scenario.types_for(t.line, t.types)]
+            for i in rows:
+                yield from (Link(number, None, i), Link(number, i, None))
+                yield from (Link(number, i, j) for j in rows if i != j and self._may_follow(i, j))
+
+    def ways(self, link: Link, n_vias: int, *, relaxed: bool) -> Iterator[Way]:
+        fleet = self.fleets[link.fleet]
+        origin = fleet.depot if link.before is None else self.trips[link.before].to_stop
+        destination = fleet.depot if link.after is None else self.trips[link.after].from_stop
+        most_driving_s, straight_s = self.most_driving_s(link), self.roads.drive(origin, destination)[1]
+        for count in range(n_vias + 1):
+            for vias in product(fleet.vias, repeat=count):
+                path = origin, *vias, destination
+                if vias and any(here == there for here, there in pairwise(path)):
+                    continue
+                legs = {ORIGIN: Leg(origin, 0.0, 0)}
+                for slot, (here, there) in zip([*range(1, count + 1), DESTINATION], pairwise(path), strict=True):
+                    legs[slot] = Leg(there, *self.roads.drive(here, there))
+                way = Way(link, legs)
+                reference_s = straight_s if straight_s < NO_ROAD_S else way.driving_s
+                if way.driving_s <= most_driving_s and (fleet.depot in path or not self._waits_long(link, reference_s)):
+                    yield way
+        if relaxed and fleet.bus.electric:
+            by_home = self._waits_long(link, straight_s) and fleet.depot not in (origin, destination)
+            km, seconds = (self._least(link.fleet, unit, origin, destination, n_vias, by_home) for unit in ("km", "s"))
+            if seconds <= most_driving_s:
+                legs = {ORIGIN: Leg(origin, 0.0, 0), ROAMING: Leg(None, 0.0, 0)}
+                yield Way(link, legs | {DESTINATION: Leg(destination, km, int(seconds))})
+
+    def gap_s(self, link: Link) -> int:
+        """The time between the link's two trips; 0 for a pull-out or a pull-in."""
+        if link.before is None or link.after is None:
+            return 0
+        return self.trips[link.after].departure_s - self.trips[link.before].arrival_s
+
+    def most_driving_s(self, link: Link) -> float:
+        if link.before is None or link.after is None:
+            return NO_ROAD_S - 1
+        own_min = self.trips[link.before].min_layover_min
+        layover_s = 60 * (self.rules.min_layover_min if math.isnan(own_min) else own_min)
+        return self.gap_s(link) - math.ceil(layover_s)
+
+    def _may_follow(self, i: int, j: int) -> bool:
+        earlier, later, span_min = self.trips[i], self.trips[j], self.rules.max_block_span_min
+        if later.departure_s < earlier.arrival_s:
+            return False
+        change = self.line_changes.get((earlier.line, later.line)) if earlier.line != later.line else None
+        too_long = span_min is not None and later.arrival_s - earlier.departure_s > span_min * 60
+        return not too_long and not (change and change.forbidden)
+
+    def _waits_long(self, link: Link, driving_s: int) -> bool:
+        return self.rules.max_wait_min is not None and self.gap_s(link) - driving_s > self.rules.max_wait_min * 60
+
+    def _least(self, fleet: int, unit: str, origin: str, destination: str, n_vias: int, by_home: bool) -> float:
+        """The least km or seconds of any route with more than ``n_vias`` vias, of which one may have to be home."""
+        a, home, b = (self.roads.index[place] for place in (origin, self.fleets[fleet].depot, destination))
+        if not by_home:
+            return float(self._shortest_walks(fleet, unit, n_vias + 1)[a, b])
+        walks = [self._shortest_walks(fleet, unit, count) for count in range(n_vias + 1)]
+        return float(min(there[a, home] + on[home, b] for there, on in zip(walks, reversed(walks), strict=True)))
+
+    def _shortest_walks(self, fleet: int, unit: str, least_vias: int) -> NDArray[np.float64]:
+        key = fleet, unit, least_vias
+        if key not in self._walks:
+            drive = np.where(
+                self.roads.seconds < NO_ROAD_S, self.roads.km if unit == "km" else self.roads.seconds, np.inf
+            )
+            np.fill_diagonal(drive, np.inf)
+            vias = [self.roads.index[place] for place in self.fleets[fleet].vias]
+            if least_vias:
+                onward = self._shortest_walks(fleet, unit, least_vias - 1)
+                drive = np.min([drive[:, [via]] + onward[via] for via in vias], axis=0)
+            else:
+                for via in vias:
+                    drive = np.minimum(drive, drive[:, [via]] + drive[via])
+            self._walks[key] = drive
+        return self._walks[key]

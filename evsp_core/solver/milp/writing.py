@@ -1,0 +1,41 @@
+"""Writes the model for another solver."""
+
+import math
+from os import PathLike
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from evsp_core.model.criteria import Weights
+from evsp_core.model.errors import Fault, InputError
+from evsp_core.model.scenario import Benchmark, Scenario
+from evsp_core.solver.milp.benchmark import BenchmarkModel
+from evsp_core.solver.milp.program import Budget, StopSignal
+from evsp_core.solver.milp.timetabled import TimetabledModel, most_vias, prices_electricity
+from evsp_core.solver.milp.ways import Network
+
+
+def write_model(scenario: Scenario, weights: Weights, path: str | PathLike[str]) -> None:
+    """Writes the variant whose solutions are valid plans, as .lp or .mps according to the name."""
+    path = Path(path)
+    if path.suffix.lower() not in (".lp", ".mps"):
+        raise InputError(Fault("no such format of model", "End the name with .lp or .mps.", file=str(path)))
+    budget = Budget(math.inf, StopSignal())
+    model: BenchmarkModel | TimetabledModel
+    if isinstance(scenario, Benchmark):
+        model = BenchmarkModel(scenario, budget)
+    else:
+        network, priced = Network(scenario), prices_electricity(weights)
+        model = TimetabledModel(
+            network, network.links(), budget, n_vias=most_vias(network), relaxed=False, priced=priced
+        )
+    problem = model.program.problem
+    problem.setObjective(model.objective(weights))
+    problem.objective.name = "eq1_objective"
+    try:
+        with TemporaryDirectory(dir=path.parent) as folder:  # so that no half-written model is left
+            staged = Path(folder) / path.name
+            (problem.writeLP if path.suffix.lower() == ".lp" else problem.writeMPS)(str(staged))
+            staged.replace(path)
+    except OSError as error:
+        remedy = "Name a file in a folder that exists and that you may write to."
+        raise InputError(Fault(f"cannot be written ({error.strerror})", remedy, file=str(path))) from error
