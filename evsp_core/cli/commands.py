@@ -44,11 +44,8 @@ def dashboard(
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Do not open a browser.")] = False,
 ) -> None:
     """Open the dashboard in a browser."""
-    from evsp_core.readers import load_scenario
     from evsp_core.runs.server import serve
 
-    if scenario is not None:
-        load_scenario(scenario)  # faults belong in the terminal where the name was typed
     raise typer.Exit(serve(scenario, host, port, not no_browser))
 
 

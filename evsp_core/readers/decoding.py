@@ -14,7 +14,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_CODE_PAGES = ("cp1252", "cp1250", "cp1257", "cp1254", "cp1251", "cp1253", "cp1255", "cp1256")
+_COMMONEST_CODE_PAGE = "cp1252"
+_CODE_PAGES = (_COMMONEST_CODE_PAGE, "cp1250", "cp1257", "cp1254", "cp1251", "cp1253", "cp1255", "cp1256")
 _SAVE_AS_UTF8 = "Save it as UTF-8 text (in a spreadsheet, as CSV UTF-8)."
 
 
@@ -28,6 +29,7 @@ class Decoder:
     def text(self, content: bytes | str, file: str) -> str:
         text = _unicode(content)
         if text is None and isinstance(content, bytes) and not _marked_encoding(content) and b"\0" not in content:
+            _refuse_damaged_utf8(content, file)
             code_page = _likeliest_code_page([content, *(other for other in self._files if other != content)])
             if code_page:
                 text = content.decode(code_page)
@@ -63,6 +65,16 @@ def _decoded(content: bytes, encoding: str) -> str | None:
         return None
 
 
+def _refuse_damaged_utf8(content: bytes, file: str) -> None:
+    """A code page would garble every good letter for the sake of a few stray bytes."""
+    text = content.decode(errors="replace")
+    stray = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", errors="ignore")) - stray > 2 * stray:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        problem = "the file is UTF-8, but this line has a character in another encoding"
+        raise InputError(Fault(problem, "Retype it, and save the file as UTF-8.", file, f"line {line}"))
+
+
 def _foreign_words(text: str) -> set[str]:
     return {word for word in set(re.split(r"[\x00-\x40\x5b-\x60\x7b-\x7f]+", text)) if not word.isascii()}
 
@@ -78,9 +90,10 @@ def _likeliest_code_page(files: list[bytes | str]) -> str | None:
     readings = {page: text for page in _CODE_PAGES if (text := _decoded(words, page))}
     ranked = [match.encoding for match in from_bytes(words, cp_isolation=list(readings))] if readings else []
 
-    def merit(page: str) -> tuple[int, int, int]:
+    def merit(page: str) -> tuple[int, int, bool, int]:
         agreeing = len(certain & _foreign_words(readings[page]))
-        return agreeing, _fit_to_one_alphabet(readings[page]), -ranked.index(page) if page in ranked else -len(ranked)
+        rank = ranked.index(page) if page in ranked else len(ranked)
+        return agreeing, _fit_to_one_alphabet(readings[page]), page == _COMMONEST_CODE_PAGE, -rank
 
     return max(readings, key=merit, default=None)
 

@@ -144,7 +144,8 @@ def _summary(text: str) -> _Summary:
     ]
     if faults:
         raise InputError(*faults)
-    return summary.model_copy(update={"criteria": {key: summary.criteria[key] for key in CRITERIA}})
+    weights = {key: summary.weights[key] for key in CRITERIA if key in summary.weights}
+    return summary.model_copy(update={"weights": weights, "criteria": {key: summary.criteria[key] for key in CRITERIA}})
 
 
 def _events(text: str, findings: Findings) -> pd.DataFrame:

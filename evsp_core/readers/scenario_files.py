@@ -149,8 +149,14 @@ def scenario_files(scenario: Scenario) -> dict[str, bytes]:
     )
     timetable = Timetable(trips=TRIPS_FILE, stops=STOPS_FILE if STOPS_FILE in tables else None)
     settings = scenario.settings.model_copy(update={"timetable": timetable, "deadheads": roads})
-    texts = {name: table.to_csv(index=False, lineterminator="\n") for name, table in tables.items()}
+    texts = {name: _csv_text(table) for name, table in tables.items()}
     return {name: text.encode() for name, text in ({SETTINGS_FILE: settings_text(settings)} | texts).items()}
+
+
+def _csv_text(table: pd.DataFrame) -> str:
+    text = table.to_csv(index=False, lineterminator="\n")
+    # Older Pythons quote a cell with a carriage return only if lines end in one.
+    return table.to_csv(index=False, lineterminator="\r\n") if "\r" in text else text
 
 
 def _trip_rows(trips: pd.DataFrame) -> pd.DataFrame:

@@ -71,9 +71,10 @@ class Table:
         empty, valid = (cells == "").to_numpy(bool), cells.str.fullmatch(_NUMBER).to_numpy(bool)
         values = np.full(len(cells), np.nan)
         values[valid] = np.array(cells[valid].str.replace(",", ".").tolist(), dtype=float)
-        wanted = f"Give a number from {low:,.0f} to {high:,.0f}".replace(",", "")
-        self.reject(~valid & ~empty, column, "not a finite number", f"{wanted}, with no unit or thousands separator.")
-        self.reject((values < low) | (values > high), column, "the number is out of range", f"{wanted}.")
+        self.reject(~valid & ~empty, column, "not a finite number", "Write it as 12.5, with no unit or other marks.")
+        self.reject(
+            (values < low) | (values > high), column, "the number is out of range", f"Give {low:.9g} to {high:.9g}."
+        )
         self.reject(
             self._may_be_thousands(cells) & (np.abs(values) * 1000 <= high),
             column,
@@ -81,7 +82,7 @@ class Table:
             "Use a decimal point throughout the column, and no thousands separator.",
         )
         if blank is None:
-            self.reject(empty, column, "the cell is empty", f"{wanted}.")
+            self.reject(empty, column, "the cell is empty", "Give a number.")
         else:
             values[empty] = blank
         return values
@@ -157,7 +158,7 @@ def read_table(
                         name = _row_name(line, [row[position[column]].strip() for column in key])
                         remedy = "Give each column one cell, and put a cell that holds the delimiter in quotes."
                         findings.faults.append(
-                            Fault(f"the row has {count} cells, the header {width}", remedy, file, name)
+                            Fault(f"the header has {width} cells, but this row {count}", remedy, file, name)
                         )
                         row = []
                     elif count < width:

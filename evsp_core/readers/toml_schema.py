@@ -40,8 +40,9 @@ _WORDING = {
     "string_type": ("not text", "Write it in quotes."),
     "string_too_short": ("the text is empty", "Give it a name."),
     "tuple_type": ("not a list", 'Write a list such as ["a", "b"].'),
-    "dict_type": ("not a table", "Write a table such as { name = value }."),
-    "model_type": ("not a table", "Write a table such as { key = value }."),
+    "dict_type": ("not a table", "Write a table such as {{ name = value }}."),
+    "model_type": ("not a table", "Write a table such as {{ key = value }}."),
+    "enum": ("no such value", "Use {expected}."),
     "greater_than": ("the number is out of range", "Give more than {gt:g}."),
     "greater_than_equal": ("the number is out of range", "Give {ge:g} or more."),
     "less_than_equal": ("the number is out of range", "Give {le:g} or less."),
@@ -112,7 +113,7 @@ def read_document(text: str, file: str, findings: Findings) -> Document:
     errors = _errors(document)
     for error in errors:
         document.reject(error["loc"], None if error["type"] == "missing" else error["input"], *explain(error))
-    for error in errors:
+    for error in reversed(errors):  # a table's contents before its own name, which pydantic lists first
         _blank(document, error["loc"])
     return document
 
@@ -122,7 +123,9 @@ def require_format(found: object, known: int, file: str) -> None:
         problem = f"the file is in a newer format than this version reads (format {known})"
         raise InputError(Fault(problem, "Upgrade evsp-planner.", file, field="format", value=found))
     if isinstance(found, bool) or found != known:
-        raise InputError(Fault("no such format", f"Set it to {known}.", file, field="format", value=found))
+        raise InputError(
+            Fault("no such format", f"Set it to {known}, without quotes.", file, field="format", value=found)
+        )
 
 
 def explain(error: ErrorDetails) -> tuple[str, str]:

@@ -1,0 +1,25 @@
+import re
+
+from evsp_core.model.plan import EVENT_COLUMNS
+from evsp_core.readers import timetables
+from evsp_core.readers.plans import parse_plan
+from evsp_core.readers.scenario_files import parse_scenario
+from tests.readers.field_reference import PAGE, current_page
+from tests.readers.village import BENCHMARK_PLAN
+
+TEXT = PAGE.read_text("utf-8")
+
+
+def test_the_key_reference_follows_the_schema():
+    assert current_page() == TEXT, "run: python -m tests.readers.field_reference"
+
+
+def test_every_column_and_summary_key_is_described():
+    names = [*timetables.TRIP_COLUMNS, *timetables.OPTIONAL_TRIP_COLUMNS, *timetables.STOP_COLUMNS]
+    names += [*timetables.DEADHEAD_COLUMNS, *EVENT_COLUMNS, *parse_plan(BENCHMARK_PLAN).summary()]
+    assert [name for name in names if f"`{name}`" not in TEXT] == []
+
+
+def test_the_example_scenario_loads():
+    scenario = parse_scenario(dict(re.findall(r"`([\w.]+)`:\n\n```\w*\n(.*?)```", TEXT, re.DOTALL)))
+    assert (scenario.n_trips, scenario.warnings) == (2, ())
