@@ -3,15 +3,15 @@
 The level flows along the chosen links, and is 0 on all others. That says what the paper's big M says, more tightly.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from pulp import LpAffineExpression, LpVariable, lpSum
 
 from evsp_core.model.clock import DAY_S
+from evsp_core.model.settings import VehicleType
 from evsp_core.solver.milp.flow import Flow, node
 from evsp_core.solver.milp.gaps import Gap, Kind
 from evsp_core.solver.milp.program import linear
-from evsp_core.solver.milp.stays import Stay
 from evsp_core.solver.milp.ways import DESTINATION, ORIGIN, ROAMING, Way
 
 
@@ -47,17 +47,44 @@ def _cross(gap: Gap, level: LpAffineExpression) -> LpAffineExpression:
         ways, stay = [way for way in gap.electric if slot in way.legs], gap.stays.get(slot)
         if not ways or (slot == ORIGIN and gap.kind == Kind.PULL_OUT):
             continue
-        charged = stay.charged_kwh() if stay else 0
-        if slot == ROAMING:  # nothing is known of the order in which it drives and charges
-            level = level + charged - _extra_kwh(gap, ways)
+        if slot == ROAMING:
+            level = _roam(gap, ways, level)
             continue
-        level = level - linear((flow.x[way], way.legs[slot].km * flow.bus(way).kwh_per_km) for way in ways)
+        level = level - _kwh(flow, {way: way.legs[slot].km for way in ways})
         add(f"eq11_reserve_{gap.name}_s{slot}", level >= reserve)
-        if stay and not gap.is_night(slot) and (headroom := _headroom(stay)):
-            add(f"eq12_low_enough_{stay.name}", level + headroom <= full)
-        level = level + charged
+        if stay and not gap.is_night(slot):
+            if headroom := linear((used, _headroom_kwh(plug.bus)) for plug, used in stay.uses.items()):
+                add(f"eq12_low_enough_{stay.name}", level + headroom <= full)
+            # Relaxed, a detour need not plug in, as a stay of a second would do. It must still be allowed that stay.
+            away = [way for way in ways if way.legs[slot].place != flow.network.fleets[way.link.fleet].depot]
+            headroom = flow.total(away, lambda way: _headroom_kwh(flow.bus(way)))
+            if headroom and gap.relaxed and slot not in (ORIGIN, DESTINATION):
+                add(f"eq12_detour_{stay.name}", level + headroom <= full)
+        level = level + (stay.charged_kwh() if stay else 0)
         add(f"eq10_full_{gap.name}_s{slot}", level <= full)
     return level
+
+
+def _roam(gap: Gap, ways: list[Way], level: LpAffineExpression) -> LpAffineExpression:
+    """The order of its drives and stays is unknown, but it must reach a first stay and drive on from a last."""
+    flow, add, name = gap.flow, gap.flow.program.add, f"{gap.name}_s{ROAMING}"
+    top_kw = max(charger.kw for charger in flow.network.scenario.settings.chargers)
+
+    def most_kwh(way: Way) -> float:
+        return (flow.bus(way).battery_kwh or 0) + top_kw * (flow.network.gap_s(way.link) or DAY_S) / 3600
+
+    extra_kwh = flow.program.number(f"extra_kwh_{name}")
+    add(f"eq8_extra_way_{name}", extra_kwh <= flow.total(ways, most_kwh))
+    add(f"eq8_extra_km_{name}", extra_kwh <= linear((flow.extra_km[way], flow.bus(way).kwh_per_km) for way in ways))
+    head = _kwh(flow, {way: way.head_km for way in ways})
+    add(f"eq11_reserve_{name}", level - head >= _reserve(flow, gap.electric))
+
+    to_last_stay = _kwh(flow, {way: way.km - way.tail_km for way in ways}) + extra_kwh
+    charged = gap.stays[ROAMING].charged_kwh() if ROAMING in gap.stays else 0
+    add(f"eq10_full_{name}", level - to_last_stay + charged <= _full(flow, gap.electric))
+    if headroom := flow.total(ways, lambda way: _headroom_kwh(flow.bus(way))):
+        add(f"eq12_low_enough_{name}", level - to_last_stay + headroom <= _full(flow, gap.electric))
+    return level + charged - extra_kwh  # the way's own km come off at its destination
 
 
 def _hand_on(gap: Gap, level: LpAffineExpression) -> dict[int, LpVariable]:
@@ -71,25 +98,13 @@ def _hand_on(gap: Gap, level: LpAffineExpression) -> dict[int, LpVariable]:
     return carried
 
 
-def _headroom(stay: Stay) -> LpAffineExpression:
-    """How far under full the battery must be for the stay to start."""
-    limited = [(used, plug.bus) for plug, used in stay.uses.items() if plug.bus.charge_below is not None]
-    return linear(
-        (used, max(0, bus.soc_max - (bus.charge_below or 0)) * (bus.battery_kwh or 0)) for used, bus in limited
-    )
+def _headroom_kwh(bus: VehicleType) -> float:
+    """How far under full the battery must be for a stay to start."""
+    return 0 if bus.charge_below is None else max(0, bus.soc_max - bus.charge_below) * (bus.battery_kwh or 0)
 
 
-def _extra_kwh(gap: Gap, roaming: list[Way]) -> LpVariable:
-    """What a route uses beyond the shortest of those that a roaming way stands for."""
-    flow = gap.flow
-    top_kw = max((charger.kw for charger in flow.network.scenario.settings.chargers), default=0)
-
-    def most_kwh(way: Way) -> float:
-        return (flow.bus(way).battery_kwh or 0) + top_kw * (flow.network.gap_s(way.link) or DAY_S) / 3600
-
-    extra = flow.program.number(f"extra_kwh_{gap.name}")
-    flow.program.add(f"eq8_extra_{gap.name}", extra <= flow.total(roaming, most_kwh))
-    return extra
+def _kwh(flow: Flow, km: Mapping[Way, float]) -> LpAffineExpression:
+    return flow.total(km, lambda way: km[way] * flow.bus(way).kwh_per_km)
 
 
 def _full(flow: Flow, ways: Iterable[Way]) -> LpAffineExpression:

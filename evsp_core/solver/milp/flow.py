@@ -1,5 +1,6 @@
 """Which fleet drives which link, and how: equations 1 to 6, 13 and 14."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 
@@ -33,6 +34,8 @@ class Flow:
                 (self.pull_outs[j] if i is None else self.between[i][j]).append(way)
             elif i is not None:
                 self.pull_ins[i].append(way)
+        # What a roaming bus drives beyond the shortest of the routes that its way stands for.
+        self.extra_km = {way: program.number(f"extra_km_{x.name}") for way, x in self.x.items() if way.roams}
         self._cover_trips()
         self._limit_fleets()
         self._forbid_circles()
@@ -41,6 +44,7 @@ class Flow:
 
     def total(self, ways: Iterable[Way], figure: Callable[[Way], float] = lambda _: 1) -> LpAffineExpression:
         """The figure of whichever of the ways is chosen, or 0."""
+        self.program.budget.require()
         return linear((self.x[way], figure(way)) for way in ways)
 
     def bus(self, way: Way) -> VehicleType:
@@ -53,15 +57,16 @@ class Flow:
         """Equation 1, but for electricity. A trip is paid for on the way into it."""
         weight = defaultdict(float, weights)
 
+        def per_km(bus: VehicleType, energy_factor: float) -> float:
+            effort = weight["co2_kg"] * bus.co2_kg_per_km + weight["energy_kwh"] * bus.kwh_per_km
+            return weight["distance_cost"] * bus.cost_per_km + energy_factor * effort
+
+        def per_empty_km(bus: VehicleType) -> float:
+            return per_km(bus, 1) + weight["deadhead_km"] + weight["deadhead_cost"] * bus.cost_per_km
+
         def cost(way: Way) -> float:
-            self.program.budget.require()
             bus, (_, i, j), trips = self.bus(way), way.link, self.network.trips
-            km, effort_km = (0, 0) if j is None else (trips[j].km, trips[j].km * trips[j].energy_factor)
-            total = (way.km + km) * weight["distance_cost"] * bus.cost_per_km
-            total += (way.km + effort_km) * (
-                weight["co2_kg"] * bus.co2_kg_per_km + weight["energy_kwh"] * bus.kwh_per_km
-            )
-            total += way.km * (weight["deadhead_km"] + weight["deadhead_cost"] * bus.cost_per_km)
+            total = way.km * per_empty_km(bus) + (0 if j is None else trips[j].km * per_km(bus, trips[j].energy_factor))
             total += weight["standstill_min"] * self.network.gap_s(way.link) / 60
             if i is None:
                 total += weight["blocks"] + weight["vehicle_cost"] * bus.cost_per_day
@@ -70,7 +75,8 @@ class Flow:
                 total += weight["line_changes"] * (change.penalty if change else 1)
             return total
 
-        return self.total(self.x, cost)
+        extras = linear((km, per_empty_km(self.bus(way))) for way, km in self.extra_km.items())
+        return self.total(self.x, cost) + extras
 
     def carry(
         self, name: str, gained: Mapping[int, LpAffineExpression], ceiling: Mapping[int, float]
@@ -121,17 +127,24 @@ class Flow:
             self.program.add(f"rule2_order_{node(i)}_{node(j)}", rank[j] + unlinked >= rank[i] + 1)
 
     def _require_work(self, least_s: float) -> None:
-        def driving_s(way: Way) -> float:
-            return min(least_s, self.network.most_driving_s(way.link)) if way.roams else way.driving_s
+        program, pace = self.program, self.network.slowest_s_per_km
+        extra_s = {}
+        for way, extra_km in self.extra_km.items():
+            x, most_s = self.x[way], min(least_s, self.network.most_driving_s(way.link) - way.driving_s)
+            extra_s[way] = program.number(f"extra_s_{x.name}")
+            program.add(f"eq13_extra_time_{x.name}", extra_s[way] <= most_s * x)
+            if math.isfinite(pace):
+                slowest_s = pace * extra_km + max(0, pace * way.km - way.driving_s) * x
+                program.add(f"eq13_extra_km_{x.name}", extra_s[way] <= slowest_s)
 
-        gained = {
-            i: self.total(self.entering[i], driving_s) + (trip.arrival_s - trip.departure_s)
-            for i, trip in enumerate(self.network.trips)
-        }
+        def driving_s(ways: list[Way]) -> LpAffineExpression:
+            return self.total(ways, lambda way: way.driving_s) + lpSum(extra_s[way] for way in ways if way.roams)
+
+        trips = self.network.trips
+        gained = {i: driving_s(self.entering[i]) + (trips[i].arrival_s - trips[i].departure_s) for i in self.rows}
         worked_s = self.carry("eq13_work", gained, dict.fromkeys(self.rows, least_s))
-        for i in self.rows:
-            due_s = self.total(self.pull_ins[i], lambda way: least_s - driving_s(way))
-            self.program.add(f"eq13_least_work_{node(i)}", worked_s[i] >= due_s)
+        for i, ways in self.pull_ins.items():
+            program.add(f"eq13_least_work_{node(i)}", worked_s[i] + driving_s(ways) >= least_s * self.total(ways))
 
 
 def node(row: int | None) -> str:

@@ -60,7 +60,7 @@ def run(program: Program, *, gap: float, seed: int, on_solution: Callable[[], No
 
     status, info = highs.getModelStatus(), highs.getInfo()
     if status in (highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kUnboundedOrInfeasible):
-        return Outcome(math.inf, finished=True)  # every variable is bounded, so it is not unbounded
+        return Outcome(math.inf, finished=True)  # no variable with a negative cost is unbounded
     if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
         report(list(highs.getSolution().col_value))
     finished = status == highspy.HighsModelStatus.kOptimal

@@ -24,7 +24,12 @@ class Fleet(NamedTuple):
     depot: str
     bus: VehicleType
     size: int
-    vias: tuple[str, ...]  # where a link may go by way of
+    charging_places: tuple[str, ...]
+
+    @property
+    def vias(self) -> tuple[str, ...]:
+        """Where a link may go by way of."""
+        return tuple(dict.fromkeys([self.depot, *self.charging_places]))
 
 
 class Link(NamedTuple):
@@ -47,6 +52,8 @@ class Leg(NamedTuple):
 class Way:
     link: Link
     legs: dict[int, Leg]  # by slot
+    head_km: float = 0.0  # if it roams: the least km before its first stay on the way, and after its last
+    tail_km: float = 0.0
 
     @cached_property
     def km(self) -> float:
@@ -72,7 +79,7 @@ class Network:
             for bus in scenario.settings.vehicle_types:
                 places = [c.at for c in scenario.settings.chargers if bus.accepts(c) and c.points != 0]
                 if size := depot.fleet.get(bus.id):
-                    self.fleets.append(Fleet(depot.id, bus, size, tuple(dict.fromkeys([depot.id, *places]))))
+                    self.fleets.append(Fleet(depot.id, bus, size, tuple(dict.fromkeys(places))))
         departures_s = np.sort(scenario.trips.departure_s.to_numpy())
         self._n_pairs = int((len(self.trips) - np.searchsorted(departures_s, scenario.trips.arrival_s)).sum())
         require_small(self.size(1), len(self.trips))
@@ -110,12 +117,21 @@ class Network:
                 reference_s = straight_s if straight_s < NO_ROAD_S else way.driving_s
                 if way.driving_s <= most_driving_s and (fleet.depot in path or not self._waits_long(link, reference_s)):
                     yield way
-        if relaxed and fleet.bus.electric:
+        if relaxed and fleet.charging_places:
             by_home = self._waits_long(link, straight_s) and fleet.depot not in (origin, destination)
             km, seconds = (self._least(link.fleet, unit, origin, destination, n_vias, by_home) for unit in ("km", "s"))
             if seconds <= most_driving_s:
                 legs = {ORIGIN: Leg(origin, 0.0, 0), ROAMING: Leg(None, 0.0, 0)}
-                yield Way(link, legs | {DESTINATION: Leg(destination, km, int(seconds))})
+                legs[DESTINATION] = Leg(destination, km, int(seconds))
+                index, walks = self.roads.index, self._shortest_walks(link.fleet, "km", 0)
+                stops = [index[place] for place in fleet.charging_places]
+                yield Way(link, legs, walks[index[origin], stops].min(), walks[stops, index[destination]].min())
+
+    @cached_property
+    def slowest_s_per_km(self) -> float:
+        timed = (self.roads.seconds > 0) & (self.roads.seconds < NO_ROAD_S)
+        with np.errstate(divide="ignore"):
+            return float(np.max(self.roads.seconds[timed] / self.roads.km[timed], initial=0))
 
     def gap_s(self, link: Link) -> int:
         """The time between the link's two trips; 0 for a pull-out or a pull-in."""
