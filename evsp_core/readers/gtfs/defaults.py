@@ -1,0 +1,61 @@
+"""Typical buses, chargers and prices, for when nobody has given the real ones. Money is in PLN.
+
+Electric consumption is ViriCiti's, measured on Dutch buses; CO₂ per litre is the US EIA's; charger powers lie within
+SimBA's defaults. Prices and battery sizes are our own assumptions.
+"""
+
+from evsp_core.model.settings import Charger, TariffBand, VehicleType
+
+DIESEL_CO2_KG_PER_L = 2.68
+DIESEL_KWH_PER_L = 10.0
+GRID_CO2_KG_PER_KWH = {"Poland": 0.66, "US": 0.367, "EU": 0.213}
+NIGHT_PRICE, DAY_PRICE = 0.5, 0.9
+CHARGER_EFFICIENCY = 0.93
+
+
+def _diesel(name: str, l_per_km: float, cost_per_km: float, cost_per_day: float) -> VehicleType:
+    return VehicleType(
+        id=name,
+        cost_per_km=cost_per_km,
+        cost_per_day=cost_per_day,
+        co2_kg_per_km=round(l_per_km * DIESEL_CO2_KG_PER_L, 3),
+        kwh_per_km=round(l_per_km * DIESEL_KWH_PER_L, 3),
+    )
+
+
+def _electric(name: str, kwh_per_km: float, battery_kwh: float, cost_per_km: float, cost_per_day: float) -> VehicleType:
+    return VehicleType(
+        id=name,
+        cost_per_km=cost_per_km,
+        cost_per_day=cost_per_day,
+        co2_kg_per_km=0,
+        kwh_per_km=kwh_per_km,
+        battery_kwh=battery_kwh,
+        max_charge_kw=300,
+    )
+
+
+# An electric bus's cost per km holds the wear of its battery, and its cost per day the dearer purchase.
+DIESEL_12 = _diesel("diesel12", l_per_km=0.35, cost_per_km=3.0, cost_per_day=420)
+DIESEL_18 = _diesel("diesel18", l_per_km=0.50, cost_per_km=4.1, cost_per_day=560)
+ELECTRIC_12 = _electric("electric12", kwh_per_km=1.15, battery_kwh=300, cost_per_km=1.8, cost_per_day=560)
+ELECTRIC_18 = _electric("electric18", kwh_per_km=1.63, battery_kwh=400, cost_per_km=2.4, cost_per_day=750)
+
+
+def depot_plugs(depot: str, points: int, kw: float) -> Charger:
+    return Charger(
+        id=f"{depot}-plugs", at=depot, kind="plug", kw=kw, points=points, efficiency=CHARGER_EFFICIENCY, connect_min=3
+    )
+
+
+def pantograph(name: str, stop: str, points: int) -> Charger:
+    return Charger(
+        id=name, at=stop, kind="pantograph", kw=300, points=points, efficiency=CHARGER_EFFICIENCY, connect_min=1
+    )
+
+
+def day_and_night_tariff(co2_kg_per_kwh: float, per_pln: float = 1) -> tuple[TariffBand, ...]:
+    return tuple(
+        TariffBand.model_validate({"from": start, "price": round(price * per_pln, 3), "co2_kg_per_kwh": co2_kg_per_kwh})
+        for start, price in (("06:00", DAY_PRICE), ("22:00", NIGHT_PRICE))
+    )

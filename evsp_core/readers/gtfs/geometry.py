@@ -1,0 +1,58 @@
+"""Distances on the Earth. A point is a row of x, y, z in km, which has no seam at any meridian."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+EARTH_RADIUS_KM = 6371.0
+LOOP_KM = 0.3  # ends this close make a trip a loop
+
+Points = NDArray[np.float64]
+
+
+def to_points(lat: ArrayLike, lon: ArrayLike) -> Points:
+    north, east = np.radians(np.asarray(lat, dtype=float)), np.radians(np.asarray(lon, dtype=float))
+    return EARTH_RADIUS_KM * np.stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)], -1)
+
+
+def to_lat_lon(point: Points) -> tuple[float, float]:
+    x, y, z = point
+    return float(np.degrees(np.arctan2(z, np.hypot(x, y)))), float(np.degrees(np.arctan2(y, x)))
+
+
+def great_circle_km(a: Points, b: Points) -> NDArray[np.float64]:
+    chord = np.linalg.norm(a - b, axis=-1)
+    return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / (2 * EARTH_RADIUS_KM), 1))
+
+
+def path_km(points: Points) -> float:
+    return float(great_circle_km(points[:-1], points[1:]).sum())
+
+
+def km_along(shape: Points, stops: Points) -> tuple[float, float]:
+    """The km of a shape between the first and the last stop, and how many km a typical stop lies off it.
+
+    All stops are placed on the shape in their order, so that a street driven twice does not cut a loop short.
+    """
+    shape, stops = shape - shape[0], stops - shape[0]
+    starts, steps = shape[:-1], np.diff(shape, axis=0)
+    step_km = np.linalg.norm(steps, axis=1)
+    start_km = np.cumsum(step_km) - step_km
+    is_loop = np.linalg.norm(stops[-1] - stops[0]) < LOOP_KM
+    # Between equally good fits, a loop takes the longest and any other trip the shortest.
+    cost_per_km = -0.01 if is_loop else 1e-4
+
+    def place(stop: Points) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """For each segment, the stop's distance from it, and the km along the shape of its nearest point."""
+        share = np.clip(((stop - starts) * steps).sum(axis=1) / np.maximum(step_km**2, 1e-18), 0, 1)
+        return np.linalg.norm(starts + share[:, None] * steps - stop, axis=1), start_km + share * step_km
+
+    off_km, first_km = place(stops[0])
+    cost, at_km = off_km - cost_per_km * first_km, first_km
+    segments = np.arange(len(steps))
+    for stop in stops[1:]:
+        least = np.minimum.accumulate(cost)
+        came_from = np.maximum.accumulate(np.where(cost == least, segments, 0))
+        off_km, at_km = place(stop)
+        cost, first_km = least + off_km, first_km[came_from]
+    last = np.argmin(cost + cost_per_km * at_km)
+    return float(at_km[last] - first_km[last]), float(cost[last] + cost_per_km * first_km[last]) / len(stops)

@@ -1,0 +1,108 @@
+"""A feed's bus trips on all its days: their lines, ends and times, and why some cannot be used."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from evsp_core.model.clock import DAY_S
+from evsp_core.model.errors import Fault, InputError
+from evsp_core.readers.findings import Findings, examples
+from evsp_core.readers.gtfs.feed import Feed, only, without_repeats
+from evsp_core.readers.gtfs.stops import read_stops
+from evsp_core.readers.tables import Table
+
+LONGEST_OVER_MIDNIGHT_S = 6 * 3600
+
+
+@dataclass(frozen=True)
+class FeedTrips:
+    """``trips``, by trip_id: line, service_id, shape_id, block_id, from_stop, to_stop, departure_s, arrival_s,
+    stated_distance (in the feed's own unit, or NaN) and flaw (why the trip cannot be used, or "").
+    ``calls``: trip_id and stop_id, each trip's in order. ``stops``: name, lat and lon by stop_id.
+    """
+
+    trips: pd.DataFrame
+    calls: pd.DataFrame
+    stops: pd.DataFrame
+
+
+def read_trips(feed: Feed) -> FeedTrips:
+    lines, other_modes = _read_lines(feed)
+    table = without_repeats(feed.table("trips.txt", ("trip_id", "route_id", "service_id"), ("shape_id", "block_id")))
+    table = only(table, ~table.cells.route_id.isin(other_modes))
+    table.ids("block_id", required=False)
+    trips = table.cells.set_axis(table.unique_ids("trip_id").to_numpy())
+    feed.findings.raise_faults()
+    trips = trips.assign(line=trips.route_id.map(lines))
+
+    calls = _read_calls(feed, trips.trip_id)
+    stops = read_stops(feed, calls.cells.stop_id)
+    first = _trip_ends(only(calls, ~calls.cells.trip_id.duplicated()), "departure_time", "arrival_time")
+    last = _trip_ends(only(calls, ~calls.cells.trip_id.duplicated(keep="last")), "arrival_time", "departure_time")
+    first, last = first.reindex(trips.index), last.reindex(trips.index)
+    duration_s = last.time_s - first.time_s
+    # Some feeds restart the clock at midnight, where the standard goes on to 24:00 and beyond.
+    duration_s = duration_s.mask(duration_s.between(-DAY_S, LONGEST_OVER_MIDNIGHT_S - DAY_S), duration_s + DAY_S)
+    n_calls = calls.cells.trip_id.value_counts().reindex(trips.index, fill_value=0)
+    flaws = {
+        "a route_id that routes.txt lacks": trips.line.isna(),
+        "under two stop times": n_calls < 2,
+        "no readable time at the first or last stop": duration_s.isna(),
+        "an arrival before the departure": duration_s < 0,
+        "a first or last stop with no position in stops.txt": ~(
+            first.stop_id.isin(stops.index) & last.stop_id.isin(stops.index)
+        ),
+    }
+    trips = trips[["line", "service_id", "shape_id", "block_id"]].assign(
+        from_stop=first.stop_id,
+        to_stop=last.stop_id,
+        departure_s=first.time_s,
+        arrival_s=first.time_s + duration_s,
+        stated_distance=last.distance - first.distance,
+        flaw=np.select(list(flaws.values()), list(flaws), default=""),
+    )
+    return FeedTrips(trips, calls.cells[["trip_id", "stop_id"]], stops)
+
+
+def _is_bus(route_type: np.ndarray) -> np.ndarray:
+    """Bus, and the extended types for coaches and buses. A trolleybus is tied to its wires, so it is not one."""
+    return (route_type == 3) | np.isin(route_type // 100, (2, 7))
+
+
+def _read_lines(feed: Feed) -> tuple[dict[str, str], pd.Series]:
+    """The line name of each bus route, and the ids of all other routes."""
+    optional = ("route_short_name", "route_long_name", "agency_id")
+    table = without_repeats(feed.table("routes.txt", ("route_id", "route_type"), optional))
+    table.unique_ids("route_id")
+    is_bus = _is_bus(table.numbers("route_type", 0, 1e6))
+    feed.findings.raise_faults()
+    if not is_bus.any():
+        problem = f"there is no bus route; the route types are {examples(table.cells.route_type.unique()) or 'missing'}"
+        raise InputError(Fault(problem, "Use a feed with route_type 3, 200-299 or 700-799.", "routes.txt"))
+    routes = table.cells[is_bus]
+    choices = zip(routes.route_short_name, routes.route_long_name, routes.route_id, strict=True)
+    names = pd.Series([" ".join((short or long or route).split()) for short, long, route in choices], routes.index)
+    shared = routes.agency_id.groupby(names).transform("nunique") > 1  # two operators' line 1 are two lines
+    names = names.mask(shared, names + " (" + routes.agency_id + ")")
+    return dict(zip(routes.route_id, names, strict=True)), table.cells.route_id[~is_bus]
+
+
+def _read_calls(feed: Feed, trip_ids: pd.Series) -> Table:
+    required = ("trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time")
+    table = feed.table("stop_times.txt", required, ("shape_dist_traveled",))
+    table = only(table, table.cells.trip_id.isin(trip_ids))
+    sequence = table.numbers("stop_sequence", 0, 1e15)
+    feed.findings.raise_faults()
+    return replace(table, cells=table.cells.iloc[np.lexsort((sequence, pd.factorize(table.cells.trip_id)[0]))])
+
+
+def _trip_ends(calls: Table, time: str, other_time: str) -> pd.DataFrame:
+    """stop_id, time_s and distance by trip_id. A bad cell is NaN: it costs that trip, not the whole import."""
+    calls = replace(calls, findings=Findings())
+    ends = {
+        "stop_id": calls.cells.stop_id.to_numpy(),
+        "time_s": np.where(calls.cells[time] == "", calls.times(other_time), calls.times(time)),
+        "distance": calls.numbers("shape_dist_traveled", 0, np.inf, blank=np.nan),
+    }
+    return pd.DataFrame(ends, index=calls.cells.trip_id.to_numpy())
