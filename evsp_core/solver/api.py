@@ -1,0 +1,123 @@
+"""``solve``: checks its arguments, and hands the work to the fast path or to the paper's model."""
+
+import math
+import os
+import time
+from collections.abc import Callable, Mapping
+from numbers import Integral, Real
+
+from evsp_core.model.errors import Fault, InputError, NoPlanError, suggest
+from evsp_core.model.plan import OPTIMAL_GAP, Plan
+from evsp_core.model.scenario import Scenario, resolve_weights
+from evsp_core.solver.budget import Budget
+from evsp_core.solver.incumbent import Incumbent
+from evsp_core.solver.itinerary import Draft
+from evsp_core.solver.updates import OnUpdate
+
+METHODS = ("auto", "milp")
+
+
+def solve(
+    scenario: Scenario,
+    weights: str | Mapping[str, float] | None = None,
+    *,
+    time_limit: float = 30.0,
+    seed: int = 0,
+    gap: float = OPTIMAL_GAP,
+    threads: int | None = None,
+    method: str = "auto",
+    start: Plan | None = None,
+    on_update: OnUpdate | None = None,
+    should_stop: Callable[[], bool] | None = None,
+) -> Plan:
+    """The best plan that can be found in ``time_limit`` seconds, with a proven bound. It has passed the checker.
+
+    ``weights`` is a profile's name or a weight per criterion. The solve ends sooner once the plan is proven within
+    ``gap`` and ties are settled, or when ``should_stop()`` is true. ``start`` is a plan to improve on.
+    ``on_update`` and ``should_stop`` are called from the caller's thread, several times a second.
+    Raises InputError for a bad argument, and NoPlanError if there is no plan or none was found.
+    """
+    started = time.monotonic()
+    _check_arguments(time_limit, seed, gap, threads, method)
+    incumbent = Incumbent(scenario, resolve_weights(scenario, weights), int(seed), started, on_update)
+    should_stop = should_stop or (lambda: False)
+    if start is not None:
+        incumbent.offer(Draft(start.events, start.criteria))
+    if method == "milp":
+        _solve_milp(incumbent, time_limit, gap, should_stop)
+    else:
+        _solve_fast(incumbent, time_limit, gap, threads or os.cpu_count() or 1, start, should_stop)
+    plan = incumbent.final_plan()
+    assert plan is not None
+    return plan
+
+
+def _check_arguments(time_limit: object, seed: object, gap: object, threads: object, method: str) -> None:
+    faults = []
+    if not (isinstance(time_limit, Real) and 0 < float(time_limit) < math.inf):
+        faults.append(Fault("not a time limit", "Give seconds, above 0.", field="time_limit", value=time_limit))
+    if not (isinstance(seed, Integral) and int(seed) >= 0):
+        faults.append(Fault("not a seed", "Give a whole number of 0 or more.", field="seed", value=seed))
+    if not (isinstance(gap, Real) and 0 <= float(gap) <= 1):
+        faults.append(Fault("not a fraction", "Give a number from 0 to 1: 0.01 is 1%.", field="gap", value=gap))
+    if not (threads is None or (isinstance(threads, Integral) and int(threads) >= 1)):
+        faults.append(
+            Fault("not a number of threads", "Give a whole number of 1 or more.", field="threads", value=threads)
+        )
+    if method not in METHODS:
+        faults.append(Fault("no such method", suggest(str(method), METHODS), field="method", value=method))
+    if faults:
+        raise InputError(*faults)
+
+
+class _StoppedError(Exception):
+    """The caller gave up during the compile."""
+
+
+def _solve_fast(
+    incumbent: Incumbent,
+    time_limit: float,
+    gap: float,
+    threads: int,
+    start: Plan | None,
+    should_stop: Callable[[], bool],
+) -> None:
+    from evsp_core.solver.fast import solve_fast  # numba takes a while to import, and the MILP does without it
+    from evsp_core.solver.warmup import compile_once
+
+    def while_compiling() -> None:
+        incumbent.report("Compiling the solver (first run only, about half a minute)")
+        if should_stop():
+            raise _StoppedError
+
+    try:
+        incumbent.started += compile_once(while_compiling)
+    except _StoppedError:
+        if incumbent.plan is None:
+            raise NoPlanError(["The solve was stopped before its first plan."], proven=False) from None
+        return
+    solve_fast(incumbent, Budget(time_limit, incumbent.started), gap, threads, start, should_stop)
+
+
+def _solve_milp(incumbent: Incumbent, time_limit: float, gap: float, should_stop: Callable[[], bool]) -> None:
+    from evsp_core.solver.milp import solve_milp
+
+    def report_and_ask() -> bool:
+        incumbent.report("Solving the paper's model")
+        return should_stop()
+
+    result = solve_milp(
+        incumbent.scenario,
+        incumbent.weights,
+        time_limit=time_limit - incumbent.seconds,
+        gap=gap,
+        seed=incumbent.seed,
+        should_stop=report_and_ask,
+        on_draft=incumbent.offer,
+    )
+    if result.draft is not None:
+        incumbent.offer(result.draft)
+    incumbent.raise_bound(result.bound)
+    if incumbent.plan is None:
+        advice = "--method auto says more about why" if result.infeasible else "Allow more time, or use --method auto"
+        raise NoPlanError([f"The paper's model has no solution here. {advice}."], proven=result.infeasible)

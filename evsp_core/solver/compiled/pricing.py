@@ -1,0 +1,99 @@
+"""Passes over all links, which are too many to store: the best ones at given prices, and a bound from those prices.
+
+A potential is the price of having a bus of one fleet at hand after a trip. An award is the price of covering a trip.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from evsp_core.solver.compiled.jit import entry, inline
+from evsp_core.solver.compiled.layout import Array, Problem, record
+from evsp_core.solver.compiled.links import handover_cost, straight_km
+
+CHOICE = record("trip", "reduced_cost cost")
+# The ways into and out of a trip that pass the depot, by [trip, fleet]. A slot is a stretch of the depot's day.
+HOMEWARD = record("park_slot leave_slot", "pull_out pull_in park leave")
+
+
+class Depots(NamedTuple):
+    homeward: Array
+    wait_cost: Array  # [slot]: of staying on from the slot before; infinite at each fleet's first
+
+
+@inline
+def consider(choices: Array, trip: int, fleet: int, other: int, reduced_cost: float, cost: float) -> None:
+    k = choices.shape[2] - 1
+    if reduced_cost < choices[trip, fleet, k].reduced_cost:
+        while k and choices[trip, fleet, k - 1].reduced_cost > reduced_cost:
+            choices[trip, fleet, k] = choices[trip, fleet, k - 1]
+            k -= 1
+        choice = choices[trip, fleet, k]
+        choice.trip, choice.reduced_cost, choice.cost = other, reduced_cost, cost
+
+
+@entry
+def best_links(
+    p: Problem,
+    earliest: Array,
+    per_km: Array,
+    leaving: Array,
+    entering: Array,
+    wait_per_s: float,
+    into: Array,
+    out: Array,
+) -> None:
+    """For each trip and fleet, find the straight links into and out of it with the least reduced cost.
+
+    That is the link's cost + ``leaving`` + ``entering``, and ``wait_per_s`` to favour short waits.
+    """
+    for later in range(len(p.trips)):
+        for earlier in range(later - 1, earliest[later] - 1, -1):
+            km = straight_km(p, earlier, later)
+            if km == np.inf:
+                continue
+            handover = handover_cost(p, earlier, later)
+            wait = wait_per_s * (p.trips[later].departure_s - p.trips[earlier].arrival_s)
+            for fleet in range(len(per_km)):
+                cost = per_km[fleet] * km + handover
+                reduced_cost = cost + wait + leaving[earlier, fleet] + entering[later, fleet]
+                consider(into, later, fleet, earlier, reduced_cost, cost)
+                consider(out, earlier, fleet, later, reduced_cost, cost)
+
+
+@entry
+def sweep_awards(
+    p: Problem, earliest: Array, depots: Depots, bus_price: Array, potential: Array, slots: Array, reach: Array
+) -> float:
+    """The sum of the highest awards at which no block costs less than it earns, given rough potentials.
+
+    Trip by trip, the award is set so that no fleet's potential falls below the one given, or below what pulling in
+    needs. ``potential`` then holds the cheapest way to each trip, less the awards. ``slots`` starts infinite.
+    """
+    total = 0.0
+    for later in range(len(p.trips)):
+        for fleet in range(len(p.fleets)):
+            way = depots.homeward[later, fleet]
+            reach[fleet] = bus_price[fleet] + way.pull_out
+            if way.leave_slot >= 0:
+                reach[fleet] = min(reach[fleet], slots[way.leave_slot] + way.leave)
+        for earlier in range(earliest[later], later):
+            km = straight_km(p, earlier, later)
+            if km < np.inf:
+                handover = handover_cost(p, earlier, later)
+                for fleet in range(len(p.fleets)):
+                    reach[fleet] = min(reach[fleet], potential[earlier, fleet] + p.fleets[fleet].per_km * km + handover)
+        award = np.inf
+        for fleet in range(len(p.fleets)):
+            reach[fleet] += p.trip_cost[later, fleet]
+            award = min(award, reach[fleet] - max(potential[later, fleet], -depots.homeward[later, fleet].pull_in))
+        total += award
+        for fleet in range(len(p.fleets)):
+            way = depots.homeward[later, fleet]
+            potential[later, fleet] = reach[fleet] - award
+            slot, price = way.park_slot, potential[later, fleet] + way.park
+            while slot >= 0 and price < slots[slot]:
+                slots[slot] = price
+                slot += 1
+                price += depots.wait_cost[slot]
+    return total

@@ -1,0 +1,72 @@
+"""The best plan and the best bound of a solve. No plan gets past here without passing the checker."""
+
+import time
+from dataclasses import replace
+
+from evsp_core.model.checker import check
+from evsp_core.model.criteria import PROFILES, Weights, weighted_sum
+from evsp_core.model.plan import OPTIMAL_GAP, Improvement, Plan, Status, relative_gap
+from evsp_core.model.scenario import Scenario
+from evsp_core.solver.itinerary import Draft
+from evsp_core.solver.updates import OnUpdate, Update
+
+SAME = 1e-9  # objectives that differ by less than this fraction are a tie
+
+
+class Incumbent:
+    def __init__(
+        self, scenario: Scenario, weights: Weights, seed: int, started: float, on_update: OnUpdate | None
+    ) -> None:
+        self.scenario, self.weights, self.seed = scenario, weights, seed
+        self.started, self.on_update = started, on_update
+        self.plan: Plan | None = None
+        self.bound: float | None = None
+        self.rejected: list[str] = []
+
+    @property
+    def seconds(self) -> float:
+        return round(time.monotonic() - self.started, 3)
+
+    def offer(self, draft: Draft) -> bool:
+        """Take a plan if it is better, or as good and cheaper, and valid. Tells whether it was taken."""
+        objective = weighted_sum(self.weights, draft.criteria)
+        if self.plan is not None:
+            rise = (objective - self.plan.objective) / max(abs(objective), 1e-9)
+            tie = PROFILES[self.scenario.tie_profile]
+            if rise > SAME or (
+                rise > -SAME and weighted_sum(tie, draft.criteria) >= weighted_sum(tie, self.plan.criteria)
+            ):
+                return False
+        progress = self.plan.progress if self.plan else ()
+        plan = Plan(self.scenario.name, draft.events, self.weights, draft.criteria, objective, seed=self.seed)
+        if violations := check(self.scenario, plan):
+            self.rejected.append(str(violations[0]))
+            return False
+        self._record(replace(plan, progress=progress))
+        return True
+
+    def raise_bound(self, bound: float | None) -> None:
+        if bound is not None and (self.bound is None or bound > self.bound + SAME * abs(bound)):
+            self.bound = bound
+            if self.plan is not None:
+                self._record(self.plan)
+
+    def _record(self, plan: Plan) -> None:
+        bound = self.bound
+        if bound is not None and bound > plan.objective:
+            # By rounding only: anything more would be a fault in the proof, and then nothing is claimed.
+            bound = plan.objective if bound - plan.objective <= 1e-5 * max(1.0, abs(bound)) else None
+        gap = relative_gap(plan.objective, bound)
+        status = Status.OPTIMAL if gap is not None and gap <= OPTIMAL_GAP else Status.FEASIBLE
+        progress = (*plan.progress, Improvement(self.seconds, plan.objective, bound))
+        self.plan = replace(plan, bound=bound, status=status, seconds=self.seconds, progress=progress)
+
+    def is_within(self, gap: float) -> bool:
+        return self.plan is not None and self.plan.gap is not None and self.plan.gap <= gap + SAME
+
+    def report(self, stage: str) -> None:
+        if self.on_update is not None:
+            self.on_update(Update(self.seconds, stage, self.plan, self.bound))
+
+    def final_plan(self) -> Plan | None:
+        return self.plan and replace(self.plan, seconds=self.seconds)

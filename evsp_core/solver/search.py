@@ -1,0 +1,187 @@
+"""Drives the compiled search: its arrays, its temperature, and the penalty on broken rules."""
+
+import copy
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from evsp_core.solver.budget import Budget
+from evsp_core.solver.compiled import layout
+from evsp_core.solver.compiled.annealing import anneal, take_up
+from evsp_core.solver.compiled.first_fit import first_fit
+from evsp_core.solver.compiled.layout import MAX_FRAMES, Array, Problem, Schedule
+from evsp_core.solver.dive import Block
+from evsp_core.solver.network import Network
+
+NEIGHBOURS = 24
+THOROUGH_TRIPS = 25  # up to this size, every evaluation tries all ways of every link
+STEP_S = 3e-5  # nominal
+SLICE_STEPS = 300
+TRIPS_AT_ONCE = 500
+
+
+class Landscape(NamedTuple):
+    """What all searches of one problem share."""
+
+    problem: Problem
+    neighbours: Array
+    unit_cost: float  # of an ordinary link: the scale of temperatures and penalties
+    longest_block: int
+
+
+def _longest_block(p: Problem) -> int:
+    """No block has more trips than the most that do not overlap."""
+    count, free_s = 0, -np.inf
+    for arrival_s, departure_s in sorted(
+        zip(p.trips["arrival_s"].tolist(), p.trips["departure_s"].tolist(), strict=True)
+    ):
+        if departure_s >= free_s:
+            count, free_s = count + 1, arrival_s
+    return count
+
+
+def survey(network: Network) -> Landscape:
+    p = network.problem
+    per_km = float(np.abs(p.fleets["per_km"]).mean())
+    into, out = network.nearest(NEIGHBOURS, per_km, wait_per_s=(per_km or 1e-9) / 600)
+    both = np.stack([into, out], axis=1)
+    found = np.isfinite(both["reduced_cost"])
+    unit_cost = float(np.abs(both["cost"][found]).mean()) if found.any() else 0.0
+    unit_cost = max(unit_cost, 2e-5 * float(p.rules["stranded_cost"]))
+    return Landscape(p, np.where(found, both["trip"], -1).astype(np.int32), unit_cost, _longest_block(p))
+
+
+def _one(dtype: np.dtype) -> layout.Record:
+    return np.zeros(1, dtype)[0]
+
+
+class Searcher:
+    def __init__(self, landscape: Landscape, budget: Budget, seed: Sequence[int]) -> None:
+        self.problem, self.unit_cost, self.budget = landscape.problem, landscape.unit_cost, budget
+        p, length = landscape.problem, landscape.longest_block
+        n, n_offers = len(p.trips), (min(length, 60) + 60 if len(p.chargers) else 0)
+        rows = n + 1 + MAX_FRAMES
+        current, best = (
+            Schedule(
+                np.zeros(rows, layout.BLOCK),
+                np.zeros((rows, length), np.int32),
+                np.zeros((rows, length + 1), layout.ROUTE),
+                np.zeros((rows, 2 * n_offers), layout.CHARGE),
+                _one(layout.TOTALS),
+            )
+            for _ in range(2)
+        )
+        bench = layout.Workbench(
+            np.zeros((len(p.chargers), layout.DAY_MIN), layout.SLOT),
+            np.zeros(length + 1, layout.LEG),
+            np.zeros(n_offers, layout.OFFER),
+            np.zeros(n_offers, np.int32),
+            np.zeros((length + 2, layout.MAX_LABELS), layout.LABEL),
+        )
+        self.state = layout.Search(
+            current,
+            best,
+            bench,
+            np.zeros(n, np.int64),
+            np.zeros(len(p.fleets), np.int64),
+            landscape.neighbours,
+            np.zeros(MAX_FRAMES, layout.FRAME),
+            np.zeros((MAX_FRAMES, MAX_FRAMES), layout.ENTRY),
+            np.zeros((MAX_FRAMES, len(p.fleets))),
+            np.zeros(MAX_FRAMES + 1, layout.COLUMN),
+            np.random.SeedSequence(seed).generate_state(1, np.uint64) | np.uint64(1),
+            _one(layout.CONTROL),
+        )
+        self.state.control["thorough"] = n <= THOROUGH_TRIPS
+        self.state.control["n_frames"] = 6
+        self.state.control["penalty"] = self.unit_cost
+        self.steps = 0
+        self._clear()
+
+    def _clear(self) -> None:
+        s = self.state
+        s.bench.bookings.fill(0)
+        s.used.fill(0)
+        s.current.totals["n_blocks"] = s.current.totals["cost"] = s.control["violation"] = s.control["n_violating"] = 0
+        s.best.totals["cost"] = np.inf
+
+    def first_fit(self) -> None:
+        self._clear()
+        n, rules = len(self.problem.trips), copy.deepcopy(self.problem.rules)
+        rules["min_work_s"] = 0  # a block that is still growing is too short at first
+        growing = self.problem._replace(rules=rules)
+        for first in range(0, n, TRIPS_AT_ONCE):
+            if self.budget.stopped.is_set():
+                return
+            first_fit(growing, self.state, first, min(n, first + TRIPS_AT_ONCE), self.unit_cost / 1800)
+        self.budget.spend(n * STEP_S)
+        if self.problem.rules["min_work_s"]:
+            self.load(blocks_of(self.state.current))
+        else:
+            self.resume(snapshot(self.state.current))
+
+    def load(self, blocks: Sequence[Block]) -> None:
+        """Start from these blocks. One that cannot be driven as it is falls apart into single trips."""
+        self._clear()
+        plan = self.state.current
+        for row, (fleet, trips) in enumerate(blocks):
+            plan.blocks[row]["fleet"], plan.blocks[row]["n_trips"] = fleet, len(trips)
+            plan.trips[row, : len(trips)] = trips
+        plan.totals["n_blocks"] = len(blocks)
+        take_up(self.problem, self.state, False)
+        if np.isinf(costs := plan.blocks["cost"][: len(blocks)]).any():
+            halves = [_halve(block) if np.isinf(cost) else [block] for block, cost in zip(blocks, costs, strict=True)]
+            self.load([part for parts in halves for part in parts])
+
+    def resume(self, schedule: Schedule) -> None:
+        """Start from a snapshot, with its charges."""
+        self._clear()
+        for target, source in zip(self.state.current[:-1], schedule[:-1], strict=True):
+            target[tuple(slice(size) for size in source.shape)] = source
+        self.state.current.totals["n_blocks"] = schedule.totals["n_blocks"]
+        take_up(self.problem, self.state, True)
+
+    @property
+    def best_cost(self) -> float:
+        """Of the best schedule since the last start that keeps every rule; infinite if there is none."""
+        return float(self.state.best.totals["cost"])
+
+    def cool(self, seconds: float, heat: tuple[float, float], after_slice: Callable[[], bool]) -> None:
+        """Anneal from one temperature to another, in units of ``unit_cost``, or until ``after_slice`` is true."""
+        control, started_s = self.state.control, self.budget.used_s
+        done = 0.0
+        while done < 1 and self.budget.left_s:
+            control["temperature"] = self.unit_cost * heat[0] * (heat[1] / heat[0]) ** done
+            valid_steps = anneal(self.problem, self.state, SLICE_STEPS)
+            self.steps += SLICE_STEPS
+            self.budget.spend(SLICE_STEPS * STEP_S)
+            advance = (self.budget.used_s - started_s) / seconds - done
+            done += advance
+            # The penalty finds the level at which the rules hold some of the time.
+            pace = min(1.0, 25 * advance) if valid_steps < 0.3 * SLICE_STEPS else -min(0.5, 10 * advance)
+            control["penalty"] = np.clip(
+                control["penalty"] * np.exp(pace), 1e-4 * self.unit_cost, self.problem.rules["stranded_cost"]
+            )
+            if after_slice():
+                return
+
+
+def _halve(block: Block) -> list[Block]:
+    fleet, trips = block
+    if len(trips) == 1:
+        raise AssertionError(f"fleet {fleet} was given trip {trips[0]}, which it may not run")
+    return [(fleet, trips[: len(trips) // 2]), (fleet, trips[len(trips) // 2 :])]
+
+
+def snapshot(schedule: Schedule) -> Schedule:
+    """A copy of the part in use."""
+    blocks = schedule.blocks[: schedule.totals["n_blocks"]].copy()
+    rows, length, n_charges = len(blocks), blocks["n_trips"].max(), blocks["n_charges"].max()
+    parts = schedule.trips[:rows, :length], schedule.routes[:rows, : length + 1], schedule.charges[:rows, :n_charges]
+    return Schedule(blocks, parts[0].copy(), parts[1].copy(), parts[2].copy(), copy.deepcopy(schedule.totals))
+
+
+def blocks_of(schedule: Schedule) -> list[Block]:
+    blocks = schedule.blocks[: schedule.totals["n_blocks"]]
+    return [(int(block["fleet"]), schedule.trips[row, : block["n_trips"]].tolist()) for row, block in enumerate(blocks)]

@@ -1,0 +1,74 @@
+"""Between the solver's schedules and plans."""
+
+from collections import defaultdict
+
+from evsp_core.model.plan import Plan
+from evsp_core.solver.compiled.layout import DEPOT_FIRST, DEPOT_LAST, NO_CHARGER, UNLIMITED, Array, Schedule
+from evsp_core.solver.dive import Block
+from evsp_core.solver.instance import BenchmarkInstance, Instance, TimetableInstance
+from evsp_core.solver.itinerary import Call, Charge, Draft, Itinerary, draft_benchmark, draft_timetabled
+from evsp_core.solver.search import blocks_of
+
+
+def to_draft(instance: Instance, schedule: Schedule) -> Draft:
+    if isinstance(instance, BenchmarkInstance):
+        blocks = [(instance.depots[fleet], instance.order[trips].tolist()) for fleet, trips in blocks_of(schedule)]
+        return draft_benchmark(instance.scenario, blocks)
+    itineraries = [_itinerary(instance, schedule, row) for row in range(len(schedule.blocks))]
+    return draft_timetabled(instance.scenario, instance.roads, itineraries)
+
+
+def _itinerary(instance: TimetableInstance, schedule: Schedule, row: int) -> Itinerary:
+    block = schedule.blocks[row]
+    (depot, bus), n_trips = instance.fleets[block["fleet"]], int(block["n_trips"])
+    charges = _charges_by_link(instance, schedule.charges[row, : block["n_charges"]])
+    links = []
+    for link, (charger, via) in enumerate(schedule.routes[row, : n_trips + 1].tolist()):
+        calls = [Call(instance.chargers[charger].at, charges[link])] if charger != NO_CHARGER else []
+        links.append([Call(depot.id)] * (via == DEPOT_FIRST) + calls + [Call(depot.id)] * (via == DEPOT_LAST))
+    if not charges[n_trips]:
+        links[-1] = []
+    return Itinerary(
+        depot.id, bus.id, instance.order[schedule.trips[row, :n_trips]].tolist(), links, charges[n_trips + 1]
+    )
+
+
+def _charges_by_link(instance: TimetableInstance, records: Array) -> dict[int, list[Charge]]:
+    """Touching charges become one event where that changes neither their price nor the site's peak."""
+    charges: dict[int, list[Charge]] = defaultdict(list)
+    for record in records:
+        charger, link = instance.chargers[record["charger"]], charges[int(record["link"])]
+        charge = Charge(charger.id, int(record["start_s"]), int(record["end_s"]), float(record["kwh"]))
+        may_overload = (charger.site_kw or UNLIMITED * 1e9) < (
+            charger.points or UNLIMITED
+        ) * charger.kw / charger.efficiency
+        touches = link and link[-1].end_s == charge.start_s
+        if touches and not may_overload and instance.in_one_band(link[-1].start_s, charge.end_s):
+            link[-1] = link[-1]._replace(end_s=charge.end_s, kwh=link[-1].kwh + charge.kwh)
+        else:
+            link.append(charge)
+    return charges
+
+
+def to_blocks(instance: Instance, plan: Plan) -> list[Block] | None:
+    """A plan's blocks in the solver's numbers, or None if it names other trips or fleets than the instance has."""
+    if isinstance(instance, BenchmarkInstance):
+        trip_ids = [str(row + 1) for row in instance.order]
+        fleets = {(str(depot + 1), ""): fleet for fleet, depot in enumerate(instance.depots)}
+        events = plan.events.assign(vehicle_type="")
+    else:
+        trip_ids = instance.scenario.trips.trip_id.iloc[instance.order].tolist()
+        fleets = {(depot.id, bus.id): fleet for fleet, (depot, bus) in enumerate(instance.fleets)}
+        events = plan.events
+    runs = events[events.kind == "trip"]
+    if sorted(runs.trip_id) != sorted(trip_ids):
+        return None
+    number = {trip_id: trip for trip, trip_id in enumerate(trip_ids)}
+    blocks = defaultdict(list)
+    for block_id, depot, vehicle_type, trip_id in zip(
+        runs.block_id, runs.depot, runs.vehicle_type, runs.trip_id, strict=True
+    ):
+        if (depot, vehicle_type) not in fleets:
+            return None
+        blocks[block_id, fleets[depot, vehicle_type]].append(number[trip_id])
+    return [(fleet, sorted(trips)) for (_, fleet), trips in blocks.items()]

@@ -1,0 +1,58 @@
+"""The one-off compile of the inner loops, done in one go so that no solve is held up halfway."""
+
+import functools
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from threading import Thread
+
+import numpy as np
+
+from evsp_core.model.scenario import Benchmark
+from evsp_core.solver.budget import Budget
+from evsp_core.solver.instance import build_instance
+from evsp_core.solver.network import Network
+from evsp_core.solver.relaxation import Relaxation
+from evsp_core.solver.search import Searcher, survey
+
+LOADING_S = 1.5  # loading the cached code is quicker than this, so anything slower is a compile
+
+
+def _call_every_entry() -> None:
+    """Benchmarks and timetables have arrays of the same types, so one trip from one depot reaches all the code."""
+    network = Network(build_instance(Benchmark("", (1,), np.array([[-1, 5000], [5000, -1]]))).problem({"blocks": 1}))
+    budget, landscape = Budget(np.inf, 0), survey(network)
+    lp = Relaxation(network, budget, landscape.unit_cost)
+    lp.step()
+    network.bound(lp.duals)
+    searcher = Searcher(landscape, budget, [0])
+    searcher.first_fit()
+    searcher.cool(1, (1, 1), lambda: True)
+
+
+@functools.cache
+def _compilation() -> Future[None]:
+    future: Future[None] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(_call_every_entry())
+        except BaseException as error:
+            future.set_exception(error)
+
+    Thread(target=run, daemon=True).start()
+    return future
+
+
+def compile_once(while_waiting: Callable[[], None] = lambda: None) -> float:
+    """Compile the inner loops, or load them. Returns the seconds spent compiling: 0 if they were cached."""
+    started, future = time.monotonic(), _compilation()
+    while True:
+        try:
+            future.result(timeout=0.2)
+        except TimeoutError:
+            if time.monotonic() - started > LOADING_S:
+                while_waiting()
+        else:
+            waited_s = time.monotonic() - started
+            return waited_s if waited_s > LOADING_S else 0.0
