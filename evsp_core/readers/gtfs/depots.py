@@ -47,7 +47,7 @@ def first_fit_buses(
 ) -> list[int]:
     """The diesel buses per depot of a simple plan that keeps the rules: proof that so many are enough.
 
-    ``trips`` are in order of departure. Each takes the nearest bus that can make it, or a new one from its nearest depot.
+    ``trips`` are in order of departure. Each takes the nearest bus that can make it, or a new one.
     """
     depots = to_points(*np.transpose(sites))
     out_s, in_s = drive_s(starts[:, None], depots, roads), drive_s(ends[:, None], depots, roads)

@@ -92,7 +92,7 @@ def _vehicle_types(region: Region, guesses: dict[str, str]) -> tuple[VehicleType
     litres = 100 * diesel.kwh_per_km / defaults.DIESEL_KWH_PER_L
     guesses[f"vehicle_types.{diesel.id}"] = f"A typical 12 m diesel bus at {litres:.0f} l/100 km, with assumed costs."
     guesses[f"vehicle_types.{electric.id}"] = (
-        f"A typical 12 m electric bus at {electric.kwh_per_km} kWh/km in mild weather, with an assumed battery and costs."
+        f"A typical 12 m electric bus at {electric.kwh_per_km} kWh/km in mild weather; battery and costs assumed."
     )
     return tuple(
         bus.model_copy(
