@@ -11,6 +11,7 @@ from pulp import LpInteger, LpVariable
 
 from evsp_core.solver.milp.program import POLL_S, Program
 
+WIND_DOWN_S = 0.5
 MAX_SEED = 2**31 - 1
 
 
@@ -31,8 +32,12 @@ def run(program: Program, *, gap: float, seed: int, on_solution: Callable[[], No
     cancelled = threading.Event()
     incumbents: list[list[float]] = []
     reported: list[float] = []
+    bound = -math.inf
 
     def interrupt(event: Any) -> None:
+        nonlocal bound
+        if math.isfinite(event.data_out.mip_dual_bound):
+            bound = event.data_out.mip_dual_bound
         if cancelled.is_set():
             event.interrupt()
 
@@ -56,7 +61,11 @@ def run(program: Program, *, gap: float, seed: int, on_solution: Callable[[], No
                 report(incumbents.pop(0))
     finally:
         cancelled.set()
-        worker.join()
+        worker.join(WIND_DOWN_S)
+    if worker.is_alive():  # in presolve or its first LP, HiGHS is slow to notice; it ends by itself
+        if incumbents:
+            report(incumbents[-1])
+        return Outcome(bound, finished=False)
 
     status, info = highs.getModelStatus(), highs.getInfo()
     if status in (highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kUnboundedOrInfeasible):

@@ -13,9 +13,10 @@ from evsp_core.solver.milp import highs
 from evsp_core.solver.milp.benchmark import BenchmarkModel
 from evsp_core.solver.milp.program import Budget, OutOfTimeError, StopSignal
 from evsp_core.solver.milp.timetabled import TimetabledModel, most_vias, prices_electricity
-from evsp_core.solver.milp.ways import Link, Network, Way
+from evsp_core.solver.milp.ways import HOME_ONLY, Link, Network, Way
 
 TIE_SHARE = 0.15  # of the time limit, kept back for settling ties
+SLOW_WAYS = 1000  # from here on, it pays to look for a first plan in a smaller model
 WEIGHT_RANGE = 1.0, 1e5  # where the largest weight suits HiGHS's tolerances
 
 
@@ -45,8 +46,11 @@ def solve_milp(
     best = _Best(weights, ties, on_draft)
     has_ties = weights.keys() != ties.keys() or len({weights[key] / ties[key] for key in ties}) > 1
 
+    def is_time_for_ties() -> bool:
+        return budget.seconds <= (TIE_SHARE * time_limit if has_ties and best.draft else 0)
+
     stage = _Stage(subject, weights, best, gap, seed)
-    stage.run(budget.share(1 - TIE_SHARE) if has_ties else budget)
+    stage.run(Budget(budget.deadline, StopSignal(is_time_for_ties)))
     if best.draft is None:
         return MilpResult(None, stage.bound if math.isfinite(stage.bound) else None, stage.infeasible)
     if has_ties:
@@ -104,6 +108,9 @@ class _Stage:
 
     def _solve_electric(self, network: Network, budget: Budget) -> None:
         """The relaxed model gives the bound and, with luck, the best blocks. Failing that, all plans are searched."""
+        if network.size(1) > SLOW_WAYS:
+            with suppress(OutOfTimeError):
+                self._solve_relaxed(network, budget, HOME_ONLY)
         widths = range(1, most_vias(network) + 1)
         for n_vias in widths:
             with suppress(OutOfTimeError):
@@ -122,10 +129,11 @@ class _Stage:
         def plan_these_blocks() -> None:
             chosen[:] = model.chosen_ways()
             with suppress(OutOfTimeError):
-                self._plan(network, [way.link for way in chosen], budget.share(0.25), most_vias(network))
+                self._plan(network, [way.link for way in chosen], budget.share(0.5), n_vias and most_vias(network))
 
         outcome = self._solve(model, plan_these_blocks)
-        self._prove(outcome)
+        if n_vias != HOME_ONLY:
+            self._prove(outcome)
         if not network.rules.overnight_refill and self._pays_to_charge(network):
             self.bound = -math.inf  # with no night to end its day, a bus could go on earning by using electricity
         return outcome.finished and not self._is_settled() and any(way.roams for way in chosen)

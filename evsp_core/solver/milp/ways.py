@@ -16,7 +16,7 @@ from evsp_core.solver.milp.program import require_small
 from evsp_core.solver.roads import NO_ROAD_S, build_roads
 
 # A link has numbered slots for the places where a bus may charge: its origin, the places between, its destination.
-MOST_VIAS = 2
+HOME_ONLY, MOST_VIAS = 0, 2
 ORIGIN, ROAMING, DESTINATION = 0, MOST_VIAS + 1, MOST_VIAS + 2
 
 
@@ -101,12 +101,13 @@ class Network:
                 yield from (Link(number, i, j) for j in rows if i != j and self._may_follow(i, j))
 
     def ways(self, link: Link, n_vias: int, *, relaxed: bool) -> Iterator[Way]:
+        """With HOME_ONLY for ``n_vias``, the only detour is by the depot, and nothing stands in for the others."""
         fleet = self.fleets[link.fleet]
         origin = fleet.depot if link.before is None else self.trips[link.before].to_stop
         destination = fleet.depot if link.after is None else self.trips[link.after].from_stop
         most_driving_s, straight_s = self.most_driving_s(link), self.roads.drive(origin, destination)[1]
-        for count in range(n_vias + 1):
-            for vias in product(fleet.vias, repeat=count):
+        for count in range(max(n_vias, 1) + 1):
+            for vias in product([fleet.depot] if n_vias == HOME_ONLY else fleet.vias, repeat=count):
                 path = origin, *vias, destination
                 if vias and any(here == there for here, there in pairwise(path)):
                     continue
@@ -117,7 +118,7 @@ class Network:
                 reference_s = straight_s if straight_s < NO_ROAD_S else way.driving_s
                 if way.driving_s <= most_driving_s and (fleet.depot in path or not self._waits_long(link, reference_s)):
                     yield way
-        if relaxed and fleet.charging_places:
+        if relaxed and fleet.charging_places and n_vias != HOME_ONLY:
             by_home = self._waits_long(link, straight_s) and fleet.depot not in (origin, destination)
             km, seconds = (self._least(link.fleet, unit, origin, destination, n_vias, by_home) for unit in ("km", "s"))
             if seconds <= most_driving_s:
