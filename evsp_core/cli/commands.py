@@ -83,6 +83,8 @@ def solve(
     weights = resolve_weights(problem, chosen)
     first_plan = None if start is None else load_plan(start)
     report.scenario_notes(problem)
+    if first_plan is not None:
+        report.start_notes(problem, first_plan)
     if write_model is not None:
         solving.write_model_file(problem, weights, write_model, out)
         print(f"Model written to {write_model}")

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+from rich.table import Column
 
 from evsp_core.cli.report import percent
 from evsp_core.model.plan import relative_gap
@@ -24,6 +25,7 @@ def _bar(*extra_columns: BarColumn | TextColumn) -> Progress:
         TimeElapsedColumn(),
         *extra_columns,
         console=console,
+        expand=bool(extra_columns),
         transient=True,
         disable=not console.is_interactive,
     )
@@ -40,7 +42,8 @@ def busy(label: str) -> Iterator[None]:
 @contextmanager
 def solve_progress(label: str, time_limit: float) -> Iterator[OnUpdate]:
     began, logged_at, stages_logged = time.monotonic(), -math.inf, set()
-    with _bar(BarColumn(bar_width=16), TextColumn("{task.fields[state]}", markup=False)) as bar:
+    state = TextColumn("{task.fields[state]}", markup=False, table_column=Column(ratio=1, no_wrap=True))
+    with _bar(BarColumn(bar_width=12), state) as bar:
         task = bar.add_task(label, total=time_limit, state="")
 
         def show(update: Update) -> None:
@@ -60,4 +63,5 @@ def _state(update: Update) -> str:
     if update.plan is None:
         return update.stage
     gap = relative_gap(update.plan.objective, update.bound)
-    return f"{update.stage}; best {update.plan.objective:,.1f}" + ("" if gap is None else f", within {percent(gap)}")
+    within = "" if gap is None else f", within {percent(gap)}"
+    return f"Best {update.plan.objective:,.1f}{within}. {update.stage}"

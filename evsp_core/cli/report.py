@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from evsp_core.model.checker import check
 from evsp_core.model.criteria import CRITERIA
 from evsp_core.model.plan import Plan, Status
 from evsp_core.model.scenario import Scenario, Timetabled
@@ -24,6 +25,14 @@ def scenario_notes(scenario: Scenario) -> None:
         print("These are guesses. Check each in scenario.toml, then delete it from [guesses]:", file=sys.stderr)
         for key, grounds in scenario.settings.guesses.items():
             print(f"  {key}: {grounds}", file=sys.stderr)
+
+
+def start_notes(scenario: Scenario, start: Plan) -> None:
+    """A start from before an edit of the scenario is a fair request, so a misfit is only a warning."""
+    if violations := check(scenario, start):
+        print(
+            f"Warning: the --start plan does not fit this scenario, and may not help: {violations[0]}", file=sys.stderr
+        )
 
 
 def timetable(scenario: Timetabled) -> None:

@@ -19,7 +19,7 @@ from evsp_core.model.plan import Plan
 from evsp_core.model.scenario import Scenario
 
 _SAVING_S = 0.2  # kept back from the limit, to save the plan and exit
-_LEAST_SOLVE_S = 0.1
+_LEAST_SOLVE_S = 1.0  # where loading has used up the limit, a plan a little late beats none
 _SAME_KEYPRESS_S = 1.0  # wrappers such as make pass on a signal that the terminal has already sent
 
 
@@ -74,8 +74,8 @@ class Solver:
                 should_stop=self.stop.is_set,
             )
         self.started = time.monotonic()
-        progress = tuple(replace(step, seconds=step.seconds + spent) for step in plan.progress)
-        return replace(plan, seconds=plan.seconds + spent, progress=progress)
+        progress = tuple(replace(step, seconds=round(step.seconds + spent, 3)) for step in plan.progress)
+        return replace(plan, seconds=round(plan.seconds + spent, 3), progress=progress)
 
 
 def write_model_file(scenario: Scenario, weights: Weights, file: Path, plan_folder: Path | None) -> None:

@@ -32,7 +32,7 @@ from evsp_core.readers.sources import read_file
 from evsp_core.readers.tables import Table, read_table
 from evsp_core.readers.toml_schema import explain, require_format
 
-_NEEDED_COLUMNS = ("block_id", "depot", "kind", "trip_id")  # all that a benchmark's plan has to have
+_NEEDED_COLUMNS = ("block_id", "depot", "kind", "trip_id")  # a benchmark's plan has no places, times or figures
 _LARGEST = 1e18
 _GAP_ROUNDING = 1e-5
 

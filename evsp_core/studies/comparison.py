@@ -61,7 +61,7 @@ def _adopt(own: Plan, better: Plan) -> Plan:
         # Beyond rounding, a plan under the bound shows that it was no bound.
         bound = objective if math.isclose(bound, objective, rel_tol=1e-6, abs_tol=1e-6) else None
     gap = relative_gap(objective, bound)
-    seconds = own.seconds + better.seconds  # it took both solves to have this plan and this bound
+    seconds = round(own.seconds + better.seconds, 3)  # it took both solves to have this plan and this bound
     gained = objective < own.objective or bound != own.bound
     return replace(
         better,

@@ -13,7 +13,7 @@ def test_the_example_plan_opens_and_saves_unharmed(shared, outside_check, tmp_pa
     assert outside_check(shared / "example" / "scenario", tmp_path / "copy") == ""
 
 
-def test_a_benchmarks_plan_needs_four_columns():
+def test_a_benchmarks_plan_needs_no_times_or_figures():
     plan = parse_plan(BENCHMARK_PLAN)
     assert tuple(plan.events) == EVENT_COLUMNS
     assert set(plan.events.start) == {""}

@@ -86,8 +86,9 @@ FILES = {"scenario.toml": SETTINGS, "trips.csv": TRIPS, "stops.csv": STOPS, "dea
 # One depot with two buses, and three trips of which the first can lead to either other.
 BENCHMARK = "1 3 2\n-1 5010 5020 5030\n5001 -1 7 9\n5002 -1 -1 -1\n5003 -1 -1 -1\n"
 BENCHMARK_PLAN = {
-    "events.csv": "block_id,depot,kind,trip_id\n"
-    "a,1,pull_out,\na,1,trip,1\na,1,trip,2\na,1,pull_in,\nb,1,pull_out,\nb,1,trip,3\nb,1,pull_in,\n",
+    "events.csv": "vehicle_type,block_id,depot,kind,trip_id\n"
+    "diesel,a,1,pull_out,\ndiesel,a,1,trip,1\ndiesel,a,1,trip,2\ndiesel,a,1,pull_in,\n"
+    "diesel,b,1,pull_out,\ndiesel,b,1,trip,3\ndiesel,b,1,pull_in,\n",
     "summary.json": json.dumps(
         {
             "format": 1,
