@@ -98,7 +98,7 @@ class BlockReplay:
             self.pull_in = event
             if destination != self.home:
                 self.found.add(2, event.where, f"it ends at {destination}, and not at its depot {self.home}")
-        km = road.km if road else 0.0
+        km = road.km if road else event.km
         self.deadhead_km += km
         self._move(event, km, 1.0)
 

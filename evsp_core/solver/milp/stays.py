@@ -96,11 +96,11 @@ class Stay:
             opens_s, closes_s = period.start_s - anchor_s, period.end_s - anchor_s
             reaches = program.binary(f"reaches_{name}_b{k + 1}")
             flowing_s = self.flowing_s(k)
-            program.add(f"tariff_reached_{name}_b{k + 1}", flowing_s <= (closes_s - opens_s) * reaches)
+            program.add(f"eq1_band_reached_{name}_b{k + 1}", flowing_s <= (closes_s - opens_s) * reaches)
             until = self.end - earliest_s - (opens_s - earliest_s) * reaches
-            program.add(f"tariff_until_{name}_b{k + 1}", flowing_s <= until)
+            program.add(f"eq1_band_until_{name}_b{k + 1}", flowing_s <= until)
             since = latest_s - (latest_s - closes_s) * reaches - flows
-            program.add(f"tariff_since_{name}_b{k + 1}", flowing_s <= since)
+            program.add(f"eq1_band_since_{name}_b{k + 1}", flowing_s <= since)
 
 
 def _overlap_s(chance: Chance, period: Period) -> int:
