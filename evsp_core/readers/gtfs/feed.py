@@ -72,7 +72,7 @@ def open_feed(path: str | os.PathLike[str]) -> Iterator[Feed]:
         if len(feeds) > 1:
             listed = examples(sorted(map(str, feeds)))
             raise InputError(Fault(f"it holds several feeds: {listed}", "Give one of them.", source))
-        yield Feed(source, *feeds.values())
+        yield Feed(source, next(iter(feeds.values())))
 
 
 def _feeds_among(members: Members, stack: ExitStack, depth: int) -> dict[PurePosixPath, dict[str, Callable[[], bytes]]]:

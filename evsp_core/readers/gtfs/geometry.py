@@ -51,8 +51,11 @@ def km_along(shape: Points, stops: Points) -> tuple[float, float]:
     segments = np.arange(len(steps))
     for stop in stops[1:]:
         least = np.minimum.accumulate(cost)
-        came_from = np.maximum.accumulate(np.where(cost == least, segments, 0))
-        off_km, at_km = place(stop)
-        cost, first_km = least + off_km, first_km[came_from]
+        cheapest = np.maximum.accumulate(np.where(cost == least, segments, 0))
+        before_km, (off_km, at_km) = at_km, place(stop)
+        # The stop before lay on an earlier segment or on this one, where going backwards counts as being off it.
+        moved_on, stayed = np.r_[np.inf, least[:-1]], cost + np.maximum(before_km - at_km, 0)
+        came_from = np.where(stayed <= moved_on, segments, np.r_[0, cheapest[:-1]])
+        cost, first_km = np.minimum(moved_on, stayed) + off_km, first_km[came_from]
     last = np.argmin(cost + cost_per_km * at_km)
     return float(at_km[last] - first_km[last]), float(cost[last] + cost_per_km * first_km[last]) / len(stops)
