@@ -86,15 +86,17 @@ ROUTES = (
 BUSES = (
     defaults.DIESEL_12,
     defaults.DIESEL_18,
-    # Small batteries, of about 135 km, so that no electric bus runs a whole day without charging.
-    defaults.ELECTRIC_12.model_copy(update={"battery_kwh": 220.0}),
-    defaults.ELECTRIC_18.model_copy(update={"battery_kwh": 310.0}),
+    # Bought with grants, so cheap by the day. Their small batteries last about 135 km, and wear fast.
+    defaults.ELECTRIC_12.model_copy(update={"battery_kwh": 220.0, "cost_per_km": 2.1, "cost_per_day": 400.0}),
+    defaults.ELECTRIC_18.model_copy(update={"battery_kwh": 310.0, "cost_per_km": 2.8, "cost_per_day": 530.0}),
 )
+# The old depot by the station has little grid power, so most electric buses live out of town. Hence the conflict
+# between deadhead and energy.
 DEPOTS = {
-    "north": (Place("North depot", -1.9, 3.3), {"diesel12": 20, "diesel18": 10, "electric12": 26, "electric18": 11}),
-    "south": (Place("South depot", 2.6, -3.3), {"diesel12": 20, "diesel18": 10, "electric12": 26, "electric18": 11}),
+    "central": (Place("Old depot", 0.9, -0.5), {"diesel12": 38, "diesel18": 18, "electric12": 6, "electric18": 3}),
+    "north": (Place("New depot", -5.5, 8.5), {"diesel12": 6, "diesel18": 4, "electric12": 42, "electric18": 19}),
 }
-PLUGS_PER_DEPOT, PLUG_KW = 30, 50
+PLUGS, PLUG_KW = {"central": 4, "north": 50}, 50
 PANTOGRAPHS = {"kampus": 1, "cmentarz": 1}
 
 
@@ -110,7 +112,7 @@ def settings(day: str) -> Settings:
         vehicle_types=BUSES,
         depots=tuple(Depot(id=name, lat=site.lat, lon=site.lon, fleet=fleet) for name, (site, fleet) in DEPOTS.items()),
         chargers=(
-            *(defaults.depot_plugs(depot, PLUGS_PER_DEPOT, PLUG_KW) for depot in DEPOTS),
+            *(defaults.depot_plugs(depot, points, PLUG_KW) for depot, points in PLUGS.items()),
             *(defaults.pantograph(f"{stop}-pantograph", stop, points) for stop, points in PANTOGRAPHS.items()),
         ),
         tariff=defaults.day_and_night_tariff(defaults.GRID_CO2_KG_PER_KWH["Poland"]),
