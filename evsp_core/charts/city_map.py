@@ -15,7 +15,7 @@ from evsp_core.model.plan import Plan
 from evsp_core.model.scenario import Scenario, Timetabled
 
 KEY = {"Depot": ELECTRIC[1], "Charger": CHARGING, "Terminal": INK, "Line": MUTED, "Deadhead": RESERVE}
-VIEW_PX = (760, 440)  # the city must fit this on the smallest screen
+VIEW_PX = (720, 420)  # the city must fit this on the smallest screen
 WORLD_PX = 512  # the equator's length at zoom 0
 NAMED_TERMINALS = 12
 LETTER_PX, LINE_PX = 7, 18
@@ -131,6 +131,8 @@ def _names(places: list[Any], radius: dict[str, float], view: pdk.ViewState) -> 
         clear = all(abs(x - u) > half + other_half or abs(y - v) > LINE_PX for u, v, other_half in taken)
         if place.depot or (clear and len(labels) < NAMED_TERMINALS):
             taken.append((x, y, half))
+            if place.depot:
+                taken.append((x, y - lift, radius[place.id]))  # nor may a name cover the depot itself
             size = 16 if place.depot else 12
             labels.append({"at": [place.lon, place.lat], "text": _literal(text), "px": size, "lift": [0, -lift]})
     return pdk.Layer(

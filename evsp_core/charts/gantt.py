@@ -12,7 +12,7 @@ from evsp_core.model.plan import Plan
 from evsp_core.model.scenario import Scenario
 
 ROWS_PX = 430  # what a 720-pixel screen has left for the rows
-ROW_PX = (7, 30)
+ROW_PX = (6, 30)
 LABEL_PX = 13
 TOP_PX = 58
 SHORTEST_BAR_H = 1 / 60  # a trip may take no time, and must still show

@@ -21,7 +21,7 @@ USUAL_PORTS = range(8501, 8601)
 SETTINGS: dict[str, str | int | bool] = {
     "browser.gatherUsageStats": False,
     "client.showErrorDetails": "none",
-    "client.showErrorLinks": False,
+    "client.showErrorLinks": "false",
     "client.toolbarMode": "minimal",
     "runner.magicEnabled": False,
     "server.showEmailPrompt": False,

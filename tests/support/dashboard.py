@@ -46,6 +46,10 @@ def dashboard(home, *arguments):
             yield announced[0]
         finally:
             server.terminate()
+            try:
+                server.communicate(timeout=PATIENCE_MS / 1000)  # Streamlit cannot stop if its output is closed
+            finally:
+                server.kill()
 
 
 @contextmanager
@@ -64,7 +68,7 @@ def visitor(browser, url, width=1280, height=720):
         page = context.new_page()
         yield page
         assert page.get_by_test_id("stException").count() == 0
-    assert outside == []
+    assert not outside, outside
 
 
 def go_to(page, title):

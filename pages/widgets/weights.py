@@ -1,0 +1,121 @@
+"""The sidebar: profile buttons, and a slider with a number box for each criterion."""
+
+import streamlit as st
+
+from evsp_core.charts.paper_table import PAPER_CRITERIA
+from evsp_core.model.criteria import CRITERIA, MAX_WEIGHT, Weights, weighted_sum
+from evsp_core.model.scenario import Benchmark, Scenario
+from pages.widgets.binding import bound_to
+from pages.widgets.text import plain
+from pages.widgets.visit import TIME_LIMITS_S, Visit
+
+STEPS = (0.0, *(float(f"{digit}e{power}") for power in range(-2, 5) for digit in (1, 2, 5)), 1e5)
+PROFILE_NAMES = {"cost": "Cost", "co2": "CO₂", "published": "Published"}
+
+
+def weights_panel(visit: Visit, criteria: dict[str, float]) -> None:
+    """``criteria`` are those of the plan on screen, if there is one."""
+    scenario = visit.scenario
+    # A benchmark has the paper's three criteria, and the rest are zero in every plan.
+    folded = [] if isinstance(scenario, Benchmark) else [key for key in CRITERIA if key not in PAPER_CRITERIA]
+    profiles = {name: w for name, w in scenario.profiles.items() if set(w) <= {*PAPER_CRITERIA, *folded}}
+    with st.sidebar, st.container(gap="xsmall"):
+        _profile_buttons(visit, profiles)
+        for key in PAPER_CRITERIA:
+            _weight(visit, key, criteria)
+        if folded:
+            in_use = sum(key in visit.weights for key in folded)
+            st.caption(f"{in_use} of the {len(folded)} criteria below in use")
+            with st.expander("More criteria"):
+                for key in folded:
+                    _weight(visit, key, criteria)
+        time_limit_choice(visit, "Time for each solve")
+
+
+def time_limit_choice(visit: Visit, label: str) -> None:
+    def keep(seconds: int) -> None:
+        visit.time_limit_s = seconds
+
+    bound = bound_to("time_limit", visit.time_limit_s, keep)
+    st.selectbox(
+        label,
+        TIME_LIMITS_S,
+        TIME_LIMITS_S.index(visit.time_limit_s),
+        format_func="{} s".format,
+        filter_mode=None,
+        **bound,
+    )
+
+
+def describe(weights: Weights) -> str:
+    """Such as "deadhead cost + 100 × buses"."""
+    names = {key: CRITERIA[key].label if key == "co2_kg" else CRITERIA[key].label.lower() for key in weights}
+    return " + ".join(names[key] if w == 1 else f"{w:,g} × {names[key]}" for key, w in weights.items() if w)
+
+
+def _profile_buttons(visit: Visit, profiles: dict[str, Weights]) -> None:
+    matching = [name for name, own in profiles.items() if {k: w for k, w in own.items() if w} == visit.weights]
+    current = visit.profile if visit.profile in matching else next(iter(matching), None)
+
+    def press(name: str | None) -> None:
+        if name:
+            visit.profile = name
+            visit.reweigh(profiles[name])
+
+    st.pills(
+        "**Profile**",
+        list(profiles),
+        default=current,
+        format_func=lambda name: plain(PROFILE_NAMES.get(name, name)),
+        help="\n".join(f"- **{plain(name)}**: {describe(own)}" for name, own in profiles.items()),
+        **bound_to("profile", current, press),
+    )
+    if visit.weights:
+        st.caption(f"Minimises {describe(visit.weights)}.")
+    else:
+        st.warning("Every weight is 0. Raise one, or choose a profile.")
+
+
+def _weight(visit: Visit, key: str, criteria: dict[str, float]) -> None:
+    criterion, weight = CRITERIA[key], float(visit.weights.get(key, 0))
+
+    def change(value: float | None) -> None:
+        visit.reweigh(visit.weights | {key: value or 0})
+
+    with st.container(key=f"weight_{key}", gap=None):
+        slider, box = st.columns([5, 2], vertical_alignment="center")
+        slider.select_slider(
+            criterion.label,
+            sorted({*STEPS, weight}),
+            weight,
+            format_func="{:,.12g}".format,
+            help=f"The weight of {criterion.formula}. In the paper: {criterion.symbol}.",
+            **bound_to(f"slider_{key}", weight, change),
+        )
+        box.number_input(
+            f"Weight of {criterion.label}",
+            value=weight,
+            min_value=0.0,
+            max_value=MAX_WEIGHT,
+            step=1.0,
+            format="%g",
+            label_visibility="collapsed",
+            **bound_to(f"box_{key}", weight, change),
+        )
+        st.caption(_meaning(visit.scenario, visit.weights, key, criteria))
+
+
+def _meaning(scenario: Scenario, weights: Weights, key: str, criteria: dict[str, float]) -> str:
+    """What one unit is worth in the first money criterion that counts, and the share of the objective."""
+    if key not in weights:
+        return "Not counted"
+    parts = []
+    money = next((k for k in weights if CRITERIA[k].unit_in("") == ""), None)
+    if money and money != key:
+        unit = {"blocks": "bus", "line_changes": "change"}.get(key) or CRITERIA[key].unit_in(scenario.currency)
+        parts.append(
+            f"1 {unit} is worth {weights[key] / weights[money]:,.6g} {scenario.currency} of {describe({money: 1})}"
+        )
+    if criteria and (objective := weighted_sum(weights, criteria)) > 0:
+        parts.append(f"{weights[key] * criteria[key] / objective:.0%} of the objective")
+    return plain(" · ".join(parts))

@@ -1,0 +1,38 @@
+import datetime
+import tempfile
+
+import pytest
+
+from evsp_core.model.errors import InputError
+from evsp_core.readers.scenario_files import scenario_files
+from evsp_core.runs.archives import pack
+from evsp_core.runs.uploads import Upload
+
+
+def test_a_feed_offers_its_days_and_imports_one(shared):
+    upload, day = Upload("city.zip", (shared / "feeds" / "wejherowo.zip").read_bytes()), datetime.date(2024, 10, 7)
+    assert upload.is_feed()
+    assert upload.service_days()[day] == upload.scenario(day).n_trips == 654
+
+
+def test_a_downloaded_scenario_uploads_as_itself(scenario, shared):
+    for original in (scenario, Upload("n50.inp", (shared / "benchmarks/mdvsp/n50m2s0.inp").read_bytes()).scenario()):
+        upload = Upload("..\\what: a name?.ZIP", pack(scenario_files(original)))
+        assert not upload.is_feed()
+        assert scenario_files(upload.scenario()) == scenario_files(original)
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("empty.zip", b""),
+        ("text.zip", b"hello"),
+        ("photos.zip", pack({"cat.jpg": b"\xff\xd8"})),
+        ("half.zip", pack({"scenario.toml": "name = "})),
+        ("short.inp", b"2 50 10"),
+    ],
+)
+def test_a_bad_upload_is_an_input_error_in_the_visitors_terms(name, content):
+    with pytest.raises(InputError) as refusal:
+        Upload(name, content).scenario()
+    assert tempfile.gettempdir() not in str(refusal.value)

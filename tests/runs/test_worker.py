@@ -1,0 +1,152 @@
+"""How runs end, first with scripted solvers in this process and then with the real one in a real worker."""
+
+import subprocess
+import sys
+import threading
+import time
+
+import pytest
+
+from evsp_core.model.checker import check
+from evsp_core.model.errors import NoPlanError
+from evsp_core.readers import load_scenario
+from evsp_core.runs import supervisor as supervision
+from evsp_core.runs import worker
+from evsp_core.runs.database import worker_seat
+from evsp_core.runs.run import Purpose, State
+from evsp_core.runs.supervisor import Supervisor
+from evsp_core.solver.updates import Update
+
+PATIENCE_S = 400  # the one-off compile, on a busy machine
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + PATIENCE_S
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
+
+
+def seat_is_free(store):
+    with worker_seat(store.home) as free:
+        return free
+
+
+@pytest.fixture
+def carry_out(store, monkeypatch):
+    def run_next(solver):
+        monkeypatch.setattr(worker, "solve", lambda scenario, weights, **options: solver(**options))
+        run = store.claim()
+        worker.carry_out(store, run, threading.Event())
+        return store.run(run.id)
+
+    return run_next
+
+
+@pytest.fixture
+def supervisor(store):
+    supervisor = Supervisor(store)
+    yield supervisor
+    supervisor.close()
+
+
+@pytest.fixture
+def long_run(store, supervisor, submit):
+    """A run that has a plan and is far from its end."""
+    run_id = submit(scenario=load_scenario("sample:sunday"), time_limit_s=PATIENCE_S)
+    supervisor.tend()
+    wait_for(lambda: store.run(run_id).revision or not store.run(run_id).active)
+    assert store.run(run_id).state is State.RUNNING
+    return run_id
+
+
+def test_a_plan_starts_from_the_best_known_and_a_comparison_from_nothing(submit, carry_out, plan):
+    starts = []
+
+    def solver(start, **_):
+        starts.append(start and start.objective)
+        return plan
+
+    for purpose in (Purpose.PLAN, Purpose.PLAN, Purpose.COMPARISON):
+        submit(purpose=purpose)
+        assert carry_out(solver).state is State.DONE
+    assert starts == [None, 1598, None]
+
+
+def test_a_fault_in_the_solver_fails_the_run_and_keeps_its_plan(submit, carry_out, plan):
+    def solver(on_update, **_):
+        on_update(Update(0.5, "Searching", plan, None))
+        on_update(Update(0.6, "Searching", plan, 1500.0))
+        raise MemoryError("no room")
+
+    submit()
+    run = carry_out(solver)
+    assert (run.state, run.criteria, run.bound) == (State.FAILED, plan.criteria, 1500)
+    assert "MemoryError: no room" in run.reason
+
+
+@pytest.mark.parametrize(("stop", "state"), [(False, State.NO_PLAN), (True, State.STOPPED)])
+def test_no_plan_is_told_apart_from_a_stop_before_the_first_plan(store, submit, carry_out, stop, state):
+    def solver(should_stop, **_):
+        if stop:
+            store.stop("a", Purpose.PLAN)
+        assert should_stop() == stop
+        raise NoPlanError(["Trip t1 fits no bus."], proven=False)
+
+    submit()
+    run = carry_out(solver)
+    assert (run.state, "Trip t1 fits no bus." in run.reason) == (state, not stop)
+
+
+def test_two_servers_on_one_store_solve_one_run_at_a_time(store, scenario, supervisor, long_run, submit):
+    second = Supervisor(store)
+    try:
+        second.tend()
+        waiting = submit("b")
+        time.sleep(3)
+        assert (store.run(long_run).state, store.run(waiting).state) == (State.RUNNING, State.QUEUED)
+        store.stop("a", Purpose.PLAN)
+        wait_for(lambda: not store.run(waiting).active)
+    finally:
+        second.close()
+    assert (store.run(long_run).state, store.run(waiting).state) == (State.STOPPED, State.DONE)
+    assert check(scenario, store.plan(waiting)) == []
+
+
+def test_a_dead_worker_fails_its_run_and_is_replaced(store, supervisor, long_run, submit):
+    waiting = submit("b")
+    supervisor.worker.kill()
+    supervisor.worker.wait()
+    supervisor.tend()
+    run = store.run(long_run)
+    assert (run.state, run.reason) == (State.FAILED, supervision.WORKER_DIED)
+    assert check(store.scenario(run.scenario_id), store.plan(long_run)) == []
+    wait_for(lambda: not store.run(waiting).active)
+    assert store.run(waiting).state is State.DONE
+
+
+def test_a_worker_that_cannot_start_fails_the_queue(store, supervisor, submit, monkeypatch):
+    monkeypatch.setattr(supervision, "WORKER_COMMAND", (sys.executable, "-c", "raise SystemExit(1)"))
+    run_id = submit()
+    wait_for(lambda: supervisor.tend() or not store.run(run_id).active)
+    assert store.run(run_id).reason == supervision.CANNOT_START
+
+
+def test_the_worker_ends_when_its_server_is_killed(store, submit):
+    script = "from evsp_core.runs.supervisor import supervisor; supervisor().tend(); print(flush=True); input()"
+    with subprocess.Popen([sys.executable, "-c", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as server:
+        server.stdout.readline()
+        run_id = submit(scenario=load_scenario("sample:sunday"), time_limit_s=2 * PATIENCE_S)
+        wait_for(lambda: store.run(run_id).state is not State.QUEUED)
+        assert not seat_is_free(store)
+        server.kill()
+    wait_for(lambda: seat_is_free(store))
+
+
+def test_a_restart_closes_what_the_last_server_left(store, submit, plan):
+    running = submit("a", start=plan)
+    store.claim()
+    queued = submit("b")
+    Supervisor(store)
+    assert (store.run(running).state, store.run(queued).state) == (State.FAILED, State.STOPPED)
+    assert store.plan(running).objective == 1598
