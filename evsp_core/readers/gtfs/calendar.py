@@ -1,6 +1,7 @@
 """Which services run on which dates, and which date stands for an ordinary day."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
@@ -12,14 +13,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from evsp_core.model.errors import Fault, InputError
-from evsp_core.readers.gtfs.feed import Feed, only
+from evsp_core.readers.gtfs.feed import Feed, only, warn_of_strays
 from evsp_core.readers.tables import Table
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 # Feeds write "for ever" as the year 9999, so only these dates are considered.
 FIRST_DAY, LAST_DAY = date(1970, 1, 1).toordinal(), date(2099, 12, 31).toordinal()
 BUSY_SHARE = 0.85
-_DATE = re.compile(r"([0-9]{4})-?([0-9]{2})-?([0-9]{2})")
+_DATE = re.compile(r"([0-9]{4})-?([0-9]{2})-?([0-9]{2})(?:\.0)?")  # a data frame's export may add the .0
 
 Days = NDArray[np.int64]  # ordinals
 
@@ -46,6 +47,11 @@ def read_calendar(feed: Feed, services: pd.Series) -> Calendar:
         raise InputError(Fault(problem, "Get a complete copy from its publisher.", feed.source))
     weekly = feed.table("calendar.txt", ("service_id", *WEEKDAYS, "start_date", "end_date"), needed=False)
     dated = feed.table("calendar_dates.txt", ("service_id", "date", "exception_type"), needed=False)
+    # Unused services are common and harmless, unless they look like a slip for one in use.
+    in_use = set(map(_folded, services.unique()))
+    for table in (weekly, dated):
+        unused = table.cells.service_id[~table.cells.service_id.isin(services)]
+        warn_of_strays(feed, table.file, unused[unused.map(_folded).isin(in_use)])
     weekly, dated = (only(table, table.cells.service_id.isin(services)) for table in (weekly, dated))
     runs = np.column_stack([weekly.numbers(weekday, 0, 1, blank=0) for weekday in WEEKDAYS]) == 1
     starts, ends = _ordinals(weekly, "start_date"), _ordinals(weekly, "end_date")
@@ -62,6 +68,10 @@ def read_calendar(feed: Feed, services: pd.Series) -> Calendar:
         extra = extra[(extra >= FIRST_DAY) & (extra <= LAST_DAY)]
         days[service] = np.setdiff1d(np.union1d(days.get(service, none), extra), dropped)
     return Calendar(days)
+
+
+def _folded(service: str) -> str:
+    return unicodedata.normalize("NFKC", service).casefold().rstrip(".")
 
 
 def _ordinals(table: Table, column: str) -> Days:

@@ -2,6 +2,7 @@
 
 import io
 import os
+import unicodedata
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -9,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
 
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from evsp_core.model.errors import Fault, InputError
@@ -53,6 +55,19 @@ def only(table: Table, rows: ArrayLike) -> Table:
 
 def without_repeats(table: Table) -> Table:
     return only(table, ~table.cells.duplicated())
+
+
+def warn_of_strays(feed: Feed, file: str, ids: pd.Series) -> None:
+    """``ids`` are from rows that no trip refers to. A mistyped one would otherwise change the timetable unseen."""
+    if len(ids):
+        feed.findings.warnings.append(
+            f"{file}: rows are ignored whose {ids.name} trips.txt lacks: {len(ids):,} ({examples(ids.unique())})."
+        )
+
+
+def tidy_name(name: str) -> str:
+    """On one line, and with accents in one form."""
+    return unicodedata.normalize("NFC", " ".join(name.split()))
 
 
 @contextmanager

@@ -5,20 +5,23 @@ import pandas as pd
 
 from evsp_core.model.clock import DAY_S, short_time
 from evsp_core.model.errors import Fault, InputError
-from evsp_core.readers.gtfs.feed import Feed, only, without_repeats
+from evsp_core.readers.gtfs.feed import Feed, only, warn_of_strays, without_repeats
 
 MAX_TRIPS_A_DAY = 200_000
 
 
-def read_frequencies(feed: Feed, trip_ids: pd.Index) -> pd.DataFrame:
+def read_frequencies(feed: Feed, trip_ids: pd.Index, all_ids: pd.Series) -> pd.DataFrame:
     """A row per period: trip_id, start_s, headway_s and runs."""
     table = feed.table("frequencies.txt", ("trip_id", "start_time", "end_time", "headway_secs"), needed=False)
+    warn_of_strays(feed, table.file, table.cells.trip_id[~table.cells.trip_id.isin(all_ids)])
     table = without_repeats(only(table, table.cells.trip_id.isin(trip_ids)))
     start_s, end_s, headway_s = (
         table.times("start_time"),
         table.times("end_time"),
         table.numbers("headway_secs", 1, 1e9),
     )
+    grouped = table.cells.headway_secs.str.fullmatch(r"[0-9]+\.[0-9]{3}")
+    table.reject(grouped, "headway_secs", "this may be a number of thousands", "Write whole seconds, with no marks.")
     end_s = np.where(end_s < start_s, end_s + DAY_S, end_s)  # 22:00 to 01:00
     table.reject(end_s < start_s, "end_time", "the period ends before it starts", "Correct it; hours may pass 24.")
     feed.findings.raise_faults()

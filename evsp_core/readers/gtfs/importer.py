@@ -13,7 +13,7 @@ from evsp_core.model.scenario import Timetabled
 from evsp_core.readers.findings import examples
 from evsp_core.readers.gtfs.calendar import WEEKDAYS, Calendar, default_day, no_service, read_calendar
 from evsp_core.readers.gtfs.distances import trip_km
-from evsp_core.readers.gtfs.feed import Feed, open_feed
+from evsp_core.readers.gtfs.feed import Feed, open_feed, tidy_name
 from evsp_core.readers.gtfs.frequencies import expand, read_frequencies, runs_per_trip
 from evsp_core.readers.gtfs.guesses import guess_settings
 from evsp_core.readers.gtfs.stops import merge_into_terminals
@@ -77,7 +77,7 @@ def _read_service(feed: Feed) -> _Service:
     calendar = read_calendar(feed, trips.service_id)
     trips.loc[~trips.service_id.isin(list(calendar.days)), "flaw"] = _UNDATED
     usable = trips[trips.flaw == ""]
-    periods = read_frequencies(feed, usable.index)
+    periods = read_frequencies(feed, usable.index, everything.all_ids)
     days = calendar.trips_per_day(runs_per_trip(usable, periods).groupby(usable.service_id).sum().to_dict())
     if not days:
         remedy = " ".join([*_left_out(trips), "Check the feed's trips and calendar, or use another feed."])
@@ -96,7 +96,7 @@ def _read_agency(feed: Feed) -> tuple[str, str]:
     """A name for the operator or operators, and their time zone."""
     agencies = feed.table("agency.txt", ("agency_name",), ("agency_timezone",), needed=False).cells
     feed.findings.raise_faults()
-    names = [" ".join(name.split()) for name in agencies.agency_name.unique() if name] or [Path(feed.source).stem]
+    names = [tidy_name(name) for name in agencies.agency_name.unique() if name] or [Path(feed.source).stem]
     return names[0] + (" and others" if len(names) > 1 else ""), next(iter(agencies.agency_timezone), "")
 
 

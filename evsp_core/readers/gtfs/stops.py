@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from evsp_core.readers.gtfs.feed import Feed, only, without_repeats
+from evsp_core.readers.gtfs.feed import Feed, only, tidy_name, without_repeats
 from evsp_core.readers.gtfs.geometry import to_points
 
 TERMINAL_RADIUS_KM = 0.3
@@ -24,7 +24,7 @@ def read_stops(feed: Feed, called_at: pd.Series) -> pd.DataFrame:
     feed.findings.raise_faults()
     position.loc[((lat == 0) & (lon == 0)) | np.isnan(lat + lon)] = np.nan  # exporters write 0, 0 for "unknown"
     position = position.fillna(position.reindex(table.cells.parent_station).set_axis(position.index))
-    return position.assign(name=[" ".join(name.split()) for name in table.cells.stop_name]).dropna()
+    return position.assign(name=list(map(tidy_name, table.cells.stop_name))).dropna()
 
 
 def merge_into_terminals(trip_ends: pd.Series, stops: pd.DataFrame) -> dict[str, str]:

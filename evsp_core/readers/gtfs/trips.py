@@ -8,7 +8,7 @@ import pandas as pd
 from evsp_core.model.clock import DAY_S
 from evsp_core.model.errors import Fault, InputError
 from evsp_core.readers.findings import Findings, examples
-from evsp_core.readers.gtfs.feed import Feed, only, without_repeats
+from evsp_core.readers.gtfs.feed import Feed, only, tidy_name, warn_of_strays, without_repeats
 from evsp_core.readers.gtfs.stops import read_stops
 from evsp_core.readers.tables import Table
 
@@ -20,23 +20,26 @@ class FeedTrips:
     """``trips``, by trip_id: line, service_id, shape_id, block_id, from_stop, to_stop, departure_s, arrival_s,
     stated_distance (in the feed's own unit, or NaN) and flaw (why the trip cannot be used, or "").
     ``calls``: trip_id and stop_id, each trip's in order. ``stops``: name, lat and lon by stop_id.
+    ``all_ids``: every trip_id of the feed, whatever its mode.
     """
 
     trips: pd.DataFrame
     calls: pd.DataFrame
     stops: pd.DataFrame
+    all_ids: pd.Series
 
 
 def read_trips(feed: Feed) -> FeedTrips:
     lines, other_modes = _read_lines(feed)
     table = without_repeats(feed.table("trips.txt", ("trip_id", "route_id", "service_id"), ("shape_id", "block_id")))
+    all_ids = table.cells.trip_id
     table = only(table, ~table.cells.route_id.isin(other_modes))
     table.ids("block_id", required=False)
     trips = table.cells.set_axis(table.unique_ids("trip_id").to_numpy())
     feed.findings.raise_faults()
     trips = trips.assign(line=trips.route_id.map(lines))
 
-    calls = _read_calls(feed, trips.trip_id)
+    calls = _read_calls(feed, trips.trip_id, all_ids)
     stops = read_stops(feed, calls.cells.stop_id)
     first = _trip_ends(only(calls, ~calls.cells.trip_id.duplicated()), "departure_time", "arrival_time")
     last = _trip_ends(only(calls, ~calls.cells.trip_id.duplicated(keep="last")), "arrival_time", "departure_time")
@@ -62,7 +65,7 @@ def read_trips(feed: Feed) -> FeedTrips:
         stated_distance=last.distance - first.distance,
         flaw=np.select(list(flaws.values()), list(flaws), default=""),
     )
-    return FeedTrips(trips, calls.cells[["trip_id", "stop_id"]], stops)
+    return FeedTrips(trips, calls.cells[["trip_id", "stop_id"]], stops, all_ids)
 
 
 def _is_bus(route_type: np.ndarray) -> np.ndarray:
@@ -82,15 +85,16 @@ def _read_lines(feed: Feed) -> tuple[dict[str, str], pd.Series]:
         raise InputError(Fault(problem, "Use a feed with route_type 3, 200-299 or 700-799.", "routes.txt"))
     routes = table.cells[is_bus]
     choices = zip(routes.route_short_name, routes.route_long_name, routes.route_id, strict=True)
-    names = pd.Series([" ".join((short or long or route).split()) for short, long, route in choices], routes.index)
+    names = pd.Series([tidy_name(short or long or route) for short, long, route in choices], routes.index)
     shared = routes.agency_id.groupby(names).transform("nunique") > 1  # two operators' line 1 are two lines
     names = names.mask(shared, names + " (" + routes.agency_id + ")")
     return dict(zip(routes.route_id, names, strict=True)), table.cells.route_id[~is_bus]
 
 
-def _read_calls(feed: Feed, trip_ids: pd.Series) -> Table:
+def _read_calls(feed: Feed, trip_ids: pd.Series, all_ids: pd.Series) -> Table:
     required = ("trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time")
     table = feed.table("stop_times.txt", required, ("shape_dist_traveled",))
+    warn_of_strays(feed, table.file, table.cells.trip_id[~table.cells.trip_id.isin(all_ids)])
     table = only(table, table.cells.trip_id.isin(trip_ids))
     sequence = table.numbers("stop_sequence", 0, 1e15)
     feed.findings.raise_faults()

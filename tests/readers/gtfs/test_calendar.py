@@ -57,3 +57,13 @@ def test_with_no_date_the_import_says_which_it_took(tiny):
 )
 def test_the_default_day_is_ordinary_and_busy(counts, chosen):
     assert default_day(days_from_monday(*counts)) == MONDAY + timedelta(chosen)
+
+
+@pytest.mark.parametrize("written", ["2024-01-08", "20240108.0"])
+def test_other_forms_of_date(tiny, written):
+    assert service_days(tiny.path(calendar=None, calendar_dates=f"{EXCEPTIONS}work,{written},1\n")) == {tiny.day: 2}
+
+
+def test_only_an_unused_service_that_looks_like_a_slip_is_reported(tiny):
+    scenario = tiny.load(calendar_dates=f"{EXCEPTIONS}Work,20240108,2\nsummer,20240108,1\n")
+    assert scenario.warnings == ("calendar_dates.txt: rows are ignored whose service_id trips.txt lacks: 1 ('Work').",)

@@ -4,7 +4,8 @@ from functools import cache
 import pytest
 
 from evsp_core.readers.gtfs import default_day, import_gtfs, service_days
-from evsp_core.readers.scenario_files import parse_scenario, scenario_files
+from evsp_core.readers.scenario_files import parse_scenario, save_scenario, scenario_files
+from evsp_core.solver import solve
 
 # Date, trips and km, as counted by a reader that is not ours.
 FEEDS = {
@@ -63,3 +64,14 @@ def test_a_far_flung_network_gets_more_depots_and_faster_deadheads(imported):
     town, county = imported("wejherowo").settings, imported("atb-nord").settings
     assert len(town.depots) == 1 < len(county.depots)
     assert town.deadheads.speed_kmh < county.deadheads.speed_kmh
+
+
+@pytest.mark.parametrize("name", ["wejherowo", "atb-nord"])
+def test_an_import_solves_with_no_edit(imported, outside_check, tmp_path, name):
+    updates = []
+    plan = solve(
+        imported(name), time_limit=60, on_update=updates.append, should_stop=lambda: any(u.plan for u in updates)
+    )
+    save_scenario(imported(name), tmp_path / "scenario")
+    plan.save(tmp_path / "plan")
+    assert outside_check(tmp_path / "scenario", tmp_path / "plan") == ""

@@ -70,7 +70,7 @@ def test_stop_times_are_sorted_by_number(tiny):
     [
         ("trips", "r1,work,out", "r9,work,out", "a route_id that routes.txt lacks"),
         ("trips", "r1,work,out", "r1,never,out", "a service_id that the calendar lacks"),
-        ("stop_times", "out,06:", "other,06:", "under two stop times"),
+        ("stop_times", "out,06:05:00,06:05:00,A,1\nout,06:12:00,06:12:00,B,2\n", "", "under two stop times"),
         ("stop_times", "06:05:00", "", "no readable time at the first or last stop"),
         ("stop_times", "06:25:00", "soon", "no readable time at the first or last stop"),
         ("stop_times", "06:25:00", "06:00:00", "an arrival before the departure"),
@@ -154,7 +154,24 @@ def test_overlapping_periods_give_distinct_ids(tiny):
     assert scenario.trips.trip_id.tolist() == ["back", "out@07:00", "out@07:00#2"]
 
 
-@pytest.mark.parametrize(("period", "problem"), [("7:00,8:00,0", "headway_secs = '0'"), ("0:00,99:00,1", "at most")])
+@pytest.mark.parametrize(
+    ("period", "problem"),
+    [("7:00,8:00,0", "headway_secs = '0'"), ("7:00,8:00,1.800", "thousands"), ("0:00,99:00,1", "at most")],
+)
 def test_absurd_frequencies_are_refused(tiny, period, problem):
     with pytest.raises(InputError, match=problem):
         tiny.load(frequencies=f"{PERIODS}out,{period},\n")
+
+
+def test_rows_of_an_unknown_trip_are_reported(tiny):
+    scenario = tiny.load(
+        stop_times=lambda text: text.replace("out,06:05", "OUT,06:05"), frequencies=f"{PERIODS}out.,7:00,8:00,600,\n"
+    )
+    assert scenario.warnings == (
+        "stop_times.txt: rows are ignored whose trip_id trips.txt lacks: 1 ('OUT').",
+        "frequencies.txt: rows are ignored whose trip_id trips.txt lacks: 1 ('out.').",
+    )
+
+
+def test_names_have_one_form(tiny):
+    assert tiny.load(stops=lambda text: text.replace("Młyńska", '"Młyn\u0301ska\n I"')).stops.name[1] == "Młyńska I"
