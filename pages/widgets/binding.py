@@ -12,8 +12,16 @@ def bound_to(name: str, value: object, on_change: Callable[[Any], None]) -> dict
     A widget that disagrees with the visit is replaced by a new one. Setting its session state would not do: that is
     sent once, and a browser that is still loading the widget misses it and reports the default as the user's choice.
     """
-    editions = st.session_state.setdefault("widget_editions", {})
-    if st.session_state.get(f"{name}_{editions.setdefault(name, 0)}", value) != value:
-        editions[name] += 1
-    key = f"{name}_{editions[name]}"
-    return {"key": key, "on_change": lambda: on_change(st.session_state[key])}
+    widgets = st.session_state.setdefault("bound_widgets", {})
+    edition, showing = widgets.get(name, (0, value))
+    edition += showing != value
+    widgets[name] = edition, value
+    key = f"{name}_{edition}"
+
+    def changed() -> None:
+        # For a while, the browser goes on reporting the values of widgets that have been replaced.
+        if widgets[name][0] == edition and st.session_state[key] != widgets[name][1]:
+            widgets[name] = edition, st.session_state[key]
+            on_change(st.session_state[key])
+
+    return {"key": key, "on_change": changed}

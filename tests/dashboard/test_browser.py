@@ -64,7 +64,7 @@ def download(page, name):
 def test_a_planner_moves_a_slider_and_follows_the_new_plan_through_the_pages(page, outside_check, tmp_path):
     page.goto("/")
     expect(page.locator(BARS).first).to_be_visible(timeout=SOLVE_MS)
-    assert page.locator(".st-key-gantt").bounding_box()["y"] < 720 / 3
+    expect(page.locator(".st-key-gantt")).to_be_in_viewport(ratio=0.75)
     first = run_on(page)
     assert first.id == 1  # loading the page is no request
 
@@ -74,6 +74,7 @@ def test_a_planner_moves_a_slider_and_follows_the_new_plan_through_the_pages(pag
     expect(page.get_by_text("from the last plan").first).to_be_visible()
     wait_until_solved(page)
     first, second = Store().run(first.id), run_on(page)
+    assert second.id == first.id + 1  # the slider and its box do not set each other off
     assert second.weights == first.weights | {"energy_kwh": 100_000}
     assert second.criteria["energy_kwh"] < first.criteria["energy_kwh"]
     expect(figure(page, "Energy")).to_have_text(f"{second.criteria['energy_kwh']:,.0f} kWh")
