@@ -11,6 +11,7 @@ LOOK = """<style>
 [data-testid="stMainBlockContainer"] { padding-left: 2rem; padding-right: 2rem; }
 [data-testid="stSidebarHeader"] { height: 2rem; margin-bottom: 0; }
 [data-stale="true"] { opacity: 1 !important; } /* a redraw for a better plan must not make the page blink */
+[data-retained="true"]:has(.stPlotlyChart) { display: none; } /* nor show the old chart under the new */
 </style>"""
 
 

@@ -107,8 +107,8 @@ def map_deck(tables: MapTables) -> pdk.Deck:
         dots("Depot", [place for place in places if place.depot]),
         _names(places, radius, view),
     ]
-    # With a provider, pydeck fetches tiles even when no style is given.
-    return pdk.Deck(layers, initial_view_state=view, map_provider=None, map_style=None, tooltip={"text": "{tip}"})
+    # This alone turns the basemap off: with map_style=None as well, Streamlit fetches one of its own choice.
+    return pdk.Deck(layers, initial_view_state=view, map_provider=None, tooltip={"text": "{tip}"})
 
 
 def fitted_view(places: pd.DataFrame) -> pdk.ViewState:

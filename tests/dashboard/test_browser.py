@@ -63,12 +63,12 @@ def download(page, name):
 
 def test_a_planner_moves_a_slider_and_follows_the_new_plan_through_the_pages(page, outside_check, tmp_path):
     page.goto("/")
+    choose(page, "Time for each solve", "10 s")
     expect(page.locator(BARS).first).to_be_visible(timeout=SOLVE_MS)
-    expect(page.locator(".st-key-gantt")).to_be_in_viewport(ratio=0.75)
+    expect(page.locator(".st-key-gantt").first).to_be_in_viewport(ratio=0.75)
     first = run_on(page)
     assert first.id == 1  # loading the page is no request
 
-    choose(page, "Time for each solve", "10 s")
     page.locator(".st-key-weight_energy_kwh").get_by_role("slider").press("End")
     page.wait_for_url(lambda url: f"run={first.id + 1}" in url)
     expect(page.get_by_text("from the last plan").first).to_be_visible()
@@ -84,6 +84,7 @@ def test_a_planner_moves_a_slider_and_follows_the_new_plan_through_the_pages(pag
         archive.extractall(tmp_path / "plan")
     assert outside_check(SAMPLES["weekday"], tmp_path / "plan") == ""
 
+    expect(page.locator(".st-key-gantt")).to_have_count(1)
     box = page.locator(BARS).first.bounding_box()
     block = page.locator(".st-key-gantt .js-plotly-plot").evaluate("chart => chart.data[0].customdata[0]")
     page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=100)
@@ -114,6 +115,7 @@ def test_a_deep_link_to_a_fresh_server_takes_an_instance_and_fills_the_table(pag
     choose(page, "Time for each profile", "10 s")
     button(page, "Solve F1–F5").click()
     expect(button(page, "Solve F1–F5 again")).to_be_visible(timeout=SOLVE_MS)
+    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
     table = pd.read_csv(download(page, "Table"), index_col="profile")
     assert tuple(table.index) == PAPER_PROFILES
     buses = page.locator(".st-key-paper_table tr").filter(has=page.get_by_role("rowheader", name="Buses"))
