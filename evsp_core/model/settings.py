@@ -157,4 +157,4 @@ class Settings(Table):
     tariff: tuple[TariffBand, ...] = ()
     profiles: dict[Id, dict[str, float]] = {}
     guesses: dict[Id, str] = {}
-    """What an import guessed and nobody has confirmed, with its grounds. Keys are `rules` or `depots.ID` and the like."""
+    """What an import guessed and nobody has confirmed, with its grounds. Keys are such as `rules` or `depots.ID`."""

@@ -18,7 +18,7 @@ MAX_FILE_BYTES = 256 * 2**20
 
 _WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 # RuntimeError is what zipfile raises for a password or an unknown compression, and ValueError for a bad name or offset.
-_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError)
+ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError)
 
 
 def load_scenario(path: str | os.PathLike[str]) -> Scenario:
@@ -99,6 +99,6 @@ def _read_zip(path: Path) -> Scenario:
 def _unzipping(path: Path) -> Iterator[None]:
     try:
         yield
-    except _ZIP_ERRORS as error:
+    except ZIP_ERRORS as error:
         remedy = "Zip the scenario's folder again, with no password."
         raise InputError(Fault(f"the zip cannot be read ({error})", remedy, str(path))) from error

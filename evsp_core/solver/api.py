@@ -15,6 +15,11 @@ from evsp_core.solver.itinerary import Draft
 from evsp_core.solver.updates import OnUpdate
 
 METHODS = ("auto", "milp")
+NO_SOLUTION = "Every way of running the trips breaks a rule. Add buses or charging, or relax the rules."
+PROVABLE_TRIPS, PROOF_S = (
+    12,
+    5.0,
+)  # for so few trips, the paper's model gets this long to close what the search left open
 
 
 def solve(
@@ -41,14 +46,22 @@ def solve(
     _check_arguments(time_limit, seed, gap, threads, method)
     incumbent = Incumbent(scenario, resolve_weights(scenario, weights), int(seed), started, on_update)
     should_stop = should_stop or (lambda: False)
+    failure: NoPlanError | None = None
     if start is not None:
         incumbent.offer(Draft(start.events, start.criteria))
-    if method == "milp":
-        _solve_milp(incumbent, time_limit, gap, should_stop)
-    else:
-        _solve_fast(incumbent, time_limit, gap, threads or os.cpu_count() or 1, start, should_stop)
-    plan = incumbent.final_plan()
-    assert plan is not None
+        incumbent.rejected.clear()  # one that no longer fits can still give the search its blocks
+    try:
+        if method == "milp":
+            _solve_milp(incumbent, time_limit, gap, should_stop)
+        else:
+            _solve_fast(incumbent, time_limit, gap, threads or os.cpu_count() or 1, start, should_stop)
+    except NoPlanError as error:
+        failure = error
+    is_open = method == "auto" and scenario.n_trips <= PROVABLE_TRIPS and not (failure and failure.proven)
+    if is_open and _finish_exactly(incumbent, time_limit, gap, should_stop):
+        failure = NoPlanError([NO_SOLUTION, *(failure.reasons[:-1] if failure else ())], proven=True)
+    if (plan := incumbent.final_plan()) is None:
+        raise failure or NoPlanError([], proven=False)
     return plan
 
 
@@ -99,6 +112,19 @@ def _solve_fast(
     solve_fast(incumbent, Budget(time_limit, incumbent.started), gap, threads, start, should_stop)
 
 
+def _finish_exactly(incumbent: Incumbent, time_limit: float, gap: float, should_stop: Callable[[], bool]) -> bool:
+    """True if the paper's model proves that there is no plan."""
+    if incumbent.is_within(gap) or should_stop() or incumbent.seconds > time_limit - 0.5:
+        return False
+    try:
+        _solve_milp(incumbent, min(time_limit, incumbent.seconds + PROOF_S), gap, should_stop)
+    except NoPlanError as error:
+        return error.proven
+    except InputError:
+        pass  # so many chargers or fleets that the model is too large after all
+    return False
+
+
 def _solve_milp(incumbent: Incumbent, time_limit: float, gap: float, should_stop: Callable[[], bool]) -> None:
     from evsp_core.solver.milp import solve_milp
 
@@ -119,5 +145,5 @@ def _solve_milp(incumbent: Incumbent, time_limit: float, gap: float, should_stop
         incumbent.offer(result.draft)
     incumbent.raise_bound(result.bound)
     if incumbent.plan is None:
-        advice = "--method auto says more about why" if result.infeasible else "Allow more time, or use --method auto"
-        raise NoPlanError([f"The paper's model has no solution here. {advice}."], proven=result.infeasible)
+        reason = NO_SOLUTION if result.infeasible else "Allow more time, or use --method auto."
+        raise NoPlanError([reason], proven=result.infeasible)

@@ -19,7 +19,7 @@ def peak(trips: Array) -> tuple[int, int]:
 
 
 def flow_is_a_relaxation(instance: Instance, p: Problem) -> bool:
-    """It is not where a negative tariff makes a longer way cheaper, or where a link could go against the trips' order."""
+    """Not where a negative tariff makes a longer way cheaper, or where a link could go against the trips' order."""
     return instance.order_is_complete and bool((p.fleets["per_km"] >= 0).all())
 
 

@@ -48,7 +48,7 @@ def _unfit_trips(instance: TimetableInstance, p: Problem) -> Iterator[str]:
         (instance.allowed, "no depot has a type that may run it. Add such buses, or allow another type"),
         (
             in_range,
-            "it needs more energy than a battery holds between soc_max and soc_min. Allow a diesel or a larger battery",
+            "it needs more energy than a battery can give. Allow a diesel, or a larger battery",
         ),
         (
             can_refill | (trips["load_km"][:, None] * fleets["kwh_per_km"] <= 1e-6),
@@ -56,7 +56,7 @@ def _unfit_trips(instance: TimetableInstance, p: Problem) -> Iterator[str]:
         ),
         (
             connected[:, None] & can_leave & can_return,
-            "no road leads there from a depot and back. Give the places coordinates, or rows in the deadhead table",
+            "no road leads there from a depot and back. Add coordinates, or rows to the deadhead table",
         ),
         (
             (trips["arrival_s"] - trips["departure_s"] <= p.rules["max_span_s"])[:, None],

@@ -1,5 +1,10 @@
-"""From a fractional flow to blocks: fix each trip's fleet bit by bit, after which the flow is whole."""
+"""From a fractional flow to blocks: settle each trip's fleet, after which the flow is whole.
 
+Fixing trips for good soon leaves a small fleet short of a bus. Here each trip is only drawn, ever harder, to the fleet
+that has most of it, so the LP can still take a choice back. Trips that stay split get a push at random.
+"""
+
+import copy
 from collections import defaultdict, deque
 
 import numpy as np
@@ -10,9 +15,39 @@ from evsp_core.solver.relaxation import Relaxation
 
 Block = tuple[int, list[int]]  # a fleet and its trips
 
-MOST_ROUNDS = 40
-SURE = 0.95  # a run of trips with this share in one fleet is fixed at no charge to the round's quota
-SETTLED = 2e-3  # the imbalance at which the shares can be trusted
+DECIDED = 0.8  # of a trip in one fleet
+MOST_ROUNDS = 70
+# These are in units of an ordinary link's cost.
+FIRST_PULL, FULL_PULL = 0.005, 0.05
+FIRST_PUSH = 1.0
+
+
+def dive(solved: Relaxation, until_s: float, rng: np.random.Generator) -> list[Block]:
+    lp = copy.copy(solved)
+    lp.duals = lp.duals.copy()
+    budget, closed, n = lp.budget, lp.bonus, len(lp.bonus)
+    settle_by_s = until_s - 0.25 * (until_s - budget.used_s)
+    push, pushes, split_before = FIRST_PUSH, np.zeros(closed.shape), n
+    for round_ in range(MOST_ROUNDS):
+        shares = lp.shares
+        split = shares.max(axis=1) < DECIDED
+        if not budget.before(settle_by_s) or (not split.any() and lp.leak < 1 + n / 2000):
+            break
+        pushes *= 0.9
+        if round_ >= 5 and round_ % 2 == 0 and split.sum() > 0.8 * split_before:
+            runs = _runs(lp, split)
+            for k in rng.permutation(len(runs))[: 1 + len(runs) // 10]:
+                pushes[runs[k][1], runs[k][0]] += push
+            push = min(1.4 * push, 100 * FIRST_PUSH)
+        split_before = split.sum()
+        pull = min(FULL_PULL, FIRST_PULL * 1.5**round_) * shares * rng.normal(1, 0.1, shares.shape)
+        lp.bonus = closed + lp.unit_cost * (pull + pushes)
+        lp.dual_weight = np.clip(lp.dual_weight, 0.3 * push * lp.unit_cost, 3 * push * lp.unit_cost)
+        lp.step()
+    fleet_of = (lp.shares + closed).argmax(axis=1)
+    lp.close(fleet_of)
+    lp.solve_exactly(until_s)
+    return _blocks(lp, fleet_of)
 
 
 def _strongest(keys: Array, others: Array, flows: Array, size: int) -> list[int]:
@@ -23,16 +58,15 @@ def _strongest(keys: Array, others: Array, flows: Array, size: int) -> list[int]
     return strongest.tolist()
 
 
-def _runs(lp: Relaxation, undecided: Array) -> list[tuple[float, int, Array]]:
-    """Follow the flow from depot to depot. Gives the mean share, the fleet and the undecided trips of each run."""
-    network, shares = lp.network, lp.shares
+def _runs(lp: Relaxation, split: Array) -> list[Block]:
+    """Follow the flow from depot to depot through the split trips. Gives each run's fleet and its split trips."""
+    network, best = lp.network, lp.shares.argmax(axis=1)
     arcs, flows = lp.arcs[lp.flows > 1e-4], lp.flows[lp.flows > 1e-4]
     onward = _strongest(arcs["tail"], arcs["head"], flows, network.n_rows)
     back = _strongest(arcs["head"], arcs["tail"], flows, network.n_rows)
     first, last = int(network.nodes[0, 0]), int(network.nodes[-1, -1])
-    best = np.where(lp.is_open, shares, -1).argmax(axis=1)
-    seen, runs = ~undecided, []
-    for trip in np.argsort(-shares.max(axis=1), kind="stable"):
+    seen, runs = ~split, []
+    for trip in np.flatnonzero(split):
         if seen[trip]:
             continue
         nodes = [int(network.nodes[trip, best[trip]])]
@@ -42,42 +76,8 @@ def _runs(lp: Relaxation, undecided: Array) -> list[tuple[float, int, Array]]:
                 nodes.append(node)
         trips = network.trip_and_fleet(np.array(nodes))[0]
         seen[trips] = True
-        trips = trips[undecided[trips]]
-        runs.append((float(shares[trips, best[trip]].mean()), int(best[trip]), trips))
-    return sorted(runs, key=lambda run: -run[0])
-
-
-def _fix_some(lp: Relaxation, quota: float) -> None:
-    is_open = lp.is_open.copy()
-    undecided = is_open.sum(axis=1) > 1
-    for share, fleet, trips in _runs(lp, undecided):
-        if quota <= 0:
-            break
-        if undecided[trips].all():
-            is_open[trips] = np.arange(is_open.shape[1]) == fleet
-            undecided[trips] = False
-            quota -= len(trips) * (1 if share < SURE else 0.25)
-    lp.close(is_open)
-
-
-def dive(lp: Relaxation, until_s: float, exact: bool) -> list[Block]:
-    budget, n = lp.budget, len(lp.is_open)
-    started_s = budget.used_s
-    fixing_s = 0.8 * (until_s - started_s)
-    while (undecided := int((lp.is_open.sum(axis=1) > 1).sum())) and budget.before(started_s + fixing_s):
-        round_s = budget.used_s
-        overdue = undecided - n * (1 - (round_s - started_s) / fixing_s)
-        _fix_some(lp, max(1 if exact else n / MOST_ROUNDS, overdue))
-        if exact:
-            lp.solve_exactly(until_s)
-            continue
-        lp.step()
-        while lp.imbalance > SETTLED and budget.before(round_s + fixing_s / MOST_ROUNDS):
-            lp.step()
-    best = np.where(lp.is_open, lp.shares, -1).argmax(axis=1)
-    lp.close(np.arange(lp.is_open.shape[1]) == best[:, None])
-    lp.solve_exactly(until_s)
-    return _blocks(lp, best)
+        runs.append((int(best[trip]), trips[split[trips]].tolist()))
+    return runs
 
 
 def _blocks(lp: Relaxation, fleet_of: Array) -> list[Block]:

@@ -4,6 +4,8 @@ import time
 from collections.abc import Callable
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 
+from threadpoolctl import threadpool_limits
+
 from evsp_core.model.errors import NoPlanError
 from evsp_core.model.plan import Plan
 from evsp_core.solver import diagnosis
@@ -29,7 +31,8 @@ def solve_fast(
     board, blocks = pipeline.board, to_blocks(instance, start) if start else None
     limit_s, published, publish_at = budget.limit_s, None, 0.0
 
-    with ThreadPoolExecutor(2) as pool:
+    # The matrices are small, and BLAS's own threads would only spin on the workers' cores.
+    with threadpool_limits(1, "blas"), ThreadPoolExecutor(2) as pool:
         if threads == 1:
             workers = [pool.submit(pipeline.run_alone, blocks)]
         else:

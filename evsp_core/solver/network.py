@@ -3,12 +3,16 @@
 Short links are arcs, priced in as needed. Long ones run over the depot's timeline, which keeps the network sparse.
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from evsp_core.solver.compiled import pricing
 from evsp_core.solver.compiled.layout import NEVER, Array, Problem
 
 ARCS = np.dtype([("tail", np.int64), ("head", np.int64), ("cover", np.int64), ("cost", float), ("most", float)])
+ENDS = (("tail", -1.0), ("head", 1.0), ("cover", 1.0))  # an arc's rows, and its sign in each
+GROUPS = 150  # about as many as the first-order method can afford
 OUTSIDE = 0  # where buses come from and go to: a row with no constraint
 
 
@@ -92,6 +96,20 @@ class Network:
         self.extra_bus_cost = 5 * p.rules["stranded_cost"]
         self.pass_s = 1e-9 * (4 + n_fleets) * float(np.sum(np.arange(n) - self.earliest))  # nominal, over all links
 
+    @cached_property
+    def groups(self) -> Array:
+        """Rows whose duals move together: those of one fleet, or of the covers, in one part of the day."""
+        n, n_fleets = self.nodes.shape
+        count = max(1, min(n // 20, GROUPS // (n_fleets + 1)))
+        group = np.zeros(self.n_rows, np.int64)
+        group[self.covers] = np.arange(n) * count // n
+        group[self.nodes] = group[self.covers, None] + count * np.arange(1, n_fleets + 1)
+        for name in ("park_slot", "leave_slot"):
+            slot = self.depots.homeward[name]
+            group[self.slots[slot[slot >= 0]]] = group[self.nodes[slot >= 0]]
+        group[self.sources[0] :] = count * (n_fleets + 1) + np.arange(self.n_rows - self.sources[0])
+        return group
+
     def is_node(self, rows: Array) -> Array:
         return (rows >= self.nodes[0, 0]) & (rows <= self.nodes[-1, -1])
 
@@ -128,11 +146,11 @@ class Network:
         nothing = np.zeros((len(self.covers), 1))
         return self._choices(np.array([per_km]), nothing, nothing, count, wait_per_s)[:, :, 0]
 
-    def link_arcs(self, duals: Array, is_open: Array, count: int, wait_per_s: float, below: float = np.inf) -> Array:
-        """For each trip and open fleet, the ``count`` arcs in and out with the least reduced cost, if under ``below``."""
+    def link_arcs(self, duals: Array, bonus: Array, count: int, wait_per_s: float, below: float = np.inf) -> Array:
+        """For each trip and fleet, the ``count`` arcs in and out with the least reduced cost, if under ``below``."""
         potential = duals[self.nodes]
-        leaving = np.where(is_open, potential, np.inf)
-        entering = np.where(is_open, self.trip_cost - potential - duals[self.covers, None], np.inf)
+        leaving = np.where(np.isinf(bonus), np.inf, potential)
+        entering = self.trip_cost - bonus - potential - duals[self.covers, None]
         both = self._choices(self.problem.fleets["per_km"].copy(), leaving, entering, count, wait_per_s)
         parts = []
         for choices, inward in zip(both, (True, False), strict=True):

@@ -1,31 +1,32 @@
-"""The flow LP. A first-order method gets close quickly at any size, and HiGHS finishes it where that is affordable."""
+"""The flow LP. A first-order method gets close quickly at any size, and HiGHS solves small ones exactly."""
 
 import highspy
 import numpy as np
 
+from evsp_core.solver import first_order
 from evsp_core.solver.budget import Budget
-from evsp_core.solver.compiled import pdhg
 from evsp_core.solver.compiled.layout import Array
-from evsp_core.solver.network import OUTSIDE, Network
+from evsp_core.solver.network import ENDS, OUTSIDE, Network
 
-STEPS_PER_ROUND = 200
-ARCS_PER_TRIP = 25  # arcs without flow are dropped beyond this, the dearest first
+ARCS_PER_TRIP = 25  # beyond this, arcs without flow are dropped, the dearest first
 IDLE_PACE, BULK_PACE = 0.03, 5.0  # how fast an arc with no flow may change, and one that carries many buses
-ENDS = (("tail", -1.0), ("head", 1.0), ("cover", 1.0))
 
 
 class Relaxation:
-    """The arcs in play, with their flows and the rows' duals. Closing fleets to trips narrows it for a dive."""
+    """The arcs in play, with their flows and the rows' duals.
+
+    A dive steers it by ``bonus``, a discount for a fleet to run a trip, and narrows it by ``close``.
+    """
 
     def __init__(self, network: Network, budget: Budget, unit_cost: float) -> None:
         self.network, self.budget, self.unit_cost = network, budget, unit_cost
-        self.is_open = np.isfinite(network.trip_cost)
+        self.bonus = np.where(np.isfinite(network.trip_cost), 0, -np.inf)
         self.duals = np.zeros(network.n_rows)
+        self.dual_weight = 20 * unit_cost  # the cost that weighs as much as one bus of flow
+        self.rounds = 0
         self._depot_arcs = network.depot_arcs()
         self.arcs, self.flows = self._depot_arcs[:0], np.zeros(0)
-        self._add(np.concatenate([self._depot_arcs, network.link_arcs(self.duals, self.is_open, 4, unit_cost / 1200)]))
-        self._dual_weight = 10 * unit_cost
-        self.rounds = 0
+        self._add(np.concatenate([self._depot_arcs, network.link_arcs(self.duals, self.bonus, 4, unit_cost / 1200)]))
 
     def _add(self, new: Array) -> int:
         """Bring in the arcs that are not in play yet, and tell how many those are."""
@@ -33,65 +34,45 @@ class Relaxation:
         arcs = np.concatenate([self.arcs, new])
         _, first = np.unique(arcs["head"] * self.network.n_rows + arcs["tail"], return_index=True)
         first.sort()
-        self.arcs, self.flows = arcs[first], np.append(self.flows, np.zeros(len(first) - known))
+        self.arcs, self.flows = arcs.take(first), np.append(self.flows, np.zeros(len(first) - known))
         return len(first) - known
 
     def _keep(self, kept: Array) -> None:
-        self.arcs, self.flows = self.arcs[kept], self.flows[kept]
+        self.arcs, self.flows = self.arcs.compress(kept), self.flows[kept]
 
     def _reduced_costs(self, arcs: Array) -> Array:
-        return arcs["cost"] + self.duals[arcs["tail"]] - self.duals[arcs["head"]] - self.duals[arcs["cover"]]
-
-    def _is_bulk(self) -> Array:
-        return (self.arcs["cover"] == OUTSIDE) & ~self.network.is_node(self.arcs["tail"])
-
-    def _price(self) -> int:
-        """Bring in the arcs that the duals call for."""
-        links = self.network.link_arcs(self.duals, self.is_open, 2, 1e-9 * self.unit_cost, below=0.0)
-        self.budget.spend(self.network.pass_s)
-        return self._add(np.concatenate([links, self._depot_arcs[self._reduced_costs(self._depot_arcs) < 0]]))
+        earned = self.duals.copy()
+        earned[self.network.nodes] += self.bonus
+        return arcs["cost"] + self.duals[arcs["tail"]] - earned[arcs["head"]] - self.duals[arcs["cover"]]
 
     def step(self) -> None:
         """One round of the first-order method: price, prune, iterate."""
-        network, limit = self.network, ARCS_PER_TRIP * len(self.is_open) + 1000
+        network, limit = self.network, ARCS_PER_TRIP * len(self.bonus) + 1000
         if self.rounds:
-            self._price()
-        reduced, bulk = self._reduced_costs(self.arcs), self._is_bulk()
-        pace = np.where(
-            (self.flows > 0) | (reduced < 0) | (self.rounds == 0), np.minimum(1, 0.3 + 3 * self.flows), IDLE_PACE
-        )
-        pace[bulk] = BULK_PACE
+            links = network.link_arcs(self.duals, self.bonus, 2, 1e-9 * self.unit_cost, below=0.0)
+            self._add(np.concatenate([links, self._depot_arcs.compress(self._reduced_costs(self._depot_arcs) < 0)]))
+        reduced = self._reduced_costs(self.arcs)
+        bulk = (self.arcs["cover"] == OUTSIDE) & ~network.is_node(self.arcs["tail"])
+        moving = (self.flows > 0) | (reduced < 0) | (self.rounds == 0)
+        pace = np.where(bulk, BULK_PACE, np.where(moving, np.minimum(1, 0.3 + 3 * self.flows), IDLE_PACE))
         if self.rounds and len(self.arcs) > limit:
-            kept = (self.flows > 0) | bulk | (reduced < np.partition(reduced, limit)[limit]) | (reduced < 0)
+            kept = (self.flows > 1e-3) | bulk | (reduced < np.partition(reduced, limit)[limit])
             self._keep(kept)
-            pace = pace[kept]
+            pace, reduced = pace[kept], reduced[kept]
 
-        # Pock and Chambolle's step sizes, with each arc scaled by its pace.
-        arc_step = pace / sum(self.arcs[end] != OUTSIDE for end, _ in ENDS)
-        row_step = 1 / np.maximum(sum(np.bincount(self.arcs[end], pace, network.n_rows) for end, _ in ENDS), 0.3)
-        arcs, rows = np.zeros(len(self.arcs), pdhg.ARC), np.zeros(network.n_rows, pdhg.ROW)
-        for name in ("tail", "head", "cover", "most"):
-            arcs[name] = self.arcs[name]
-        # Single precision is enough for what one round changes, so the method starts from reduced costs and duals of 0.
-        arcs["cost"] = self._reduced_costs(self.arcs) / self._dual_weight
-        arcs["step"], arcs["flow"], arcs["anchor"] = arc_step, self.flows, self.flows
-        rows["demand"], rows["step"] = network.demand, row_step
-        flows, (shift, duals, activity) = np.zeros(len(arcs), np.float32), np.zeros((3, len(rows)), np.float32)
-        pdhg.iterate(arcs, rows, duals, activity, STEPS_PER_ROUND, flows, shift)
-        self.budget.spend(4e-9 * STEPS_PER_ROUND * len(arcs) + 1e-3)
-
-        primal_move = np.sqrt(np.sum((flows - self.flows) ** 2 / arc_step))
-        dual_move = np.sqrt(np.sum(shift**2 / row_step))
-        self.flows, self.duals = flows.astype(float), self.duals + self._dual_weight * shift.astype(float)
-        self._dual_weight *= np.clip((dual_move + 1e-4) / (primal_move + 1e-4), 0.1, 10) ** 0.5
+        result = first_order.run_round(network, self.arcs, reduced / self.dual_weight, self.flows, pace)
+        self.flows, self.duals = result.flows, self.duals + self.dual_weight * result.dual_shift
+        self.dual_weight *= np.clip(result.balance, 0.1, 10) ** 0.5
+        self.dual_weight = np.clip(self.dual_weight, 1e-4 * self.unit_cost, network.extra_bus_cost)
         self.rounds += 1
+        self.budget.spend(6e-9 * first_order.STEPS * len(self.arcs) + 2 * network.pass_s + 1e-3)
 
-    def solve_exactly(self, until_s: float) -> bool:
-        """Simplex, with pricing until no arc is wanted. False if time ran out, which leaves the last solution."""
+    def solve_exactly(self, until_s: float) -> None:
+        """Simplex, with pricing until no arc is wanted. If time runs out, the last solution stays."""
         self._add(self._depot_arcs)
-        live, row_of = np.unique(np.concatenate([self._depot_arcs[end] for end, _ in ENDS]), return_inverse=True)
+        live = np.unique(np.concatenate([self._depot_arcs[end] for end, _ in ENDS]))
         row_of = np.zeros(self.network.n_rows, np.int32)
-        row_of[live] = np.arange(len(live)) - 1
+        row_of[live] = np.arange(len(live)) - 1  # OUTSIDE comes first, and is no row
         highs = highspy.Highs()
         highs.silent()
         highs.setOptionValue("solver", "simplex")
@@ -106,21 +87,22 @@ class Relaxation:
             costs, most = new["cost"] / self.unit_cost, new["most"].copy()
             highs.addCols(len(new), costs, np.zeros(len(new)), most, len(signs), starts, rows[rows >= 0], signs)
             highs.run()
-            self.budget.spend(1e-8 * len(live) * max(highs.getInfo().simplex_iteration_count, 100))
+            self.budget.spend(
+                1e-8 * len(live) * max(highs.getInfo().simplex_iteration_count, 100) + self.network.pass_s
+            )
             if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-                return False
+                return
             solution = highs.getSolution()
             self.flows = np.array(solution.col_value)
             self.duals[live[1:]] = self.unit_cost * np.array(solution.row_dual)
-            if not self._add(self.network.link_arcs(self.duals, self.is_open, 3, 0.0, below=-1e-6 * self.unit_cost)):
-                return True
-        return False
+            if not self._add(self.network.link_arcs(self.duals, self.bonus, 3, 0.0, below=-1e-6 * self.unit_cost)):
+                return
 
-    def close(self, is_open: Array) -> None:
-        """From now on, a fleet may run only the trips that ``is_open`` leaves to it."""
-        self.is_open = is_open
+    def close(self, fleet_of: Array) -> None:
+        """Leave each trip to one fleet, with no bonus."""
+        self.bonus = np.where(np.arange(self.bonus.shape[1]) == fleet_of[:, None], 0, -np.inf)
         usable = np.ones(self.network.n_rows, bool)
-        usable[self.network.nodes] = is_open
+        usable[self.network.nodes] = self.bonus == 0
         self._keep(usable[self.arcs["tail"]] & usable[self.arcs["head"]])
         self._depot_arcs = self._depot_arcs[usable[self._depot_arcs["tail"]] & usable[self._depot_arcs["head"]]]
 
@@ -129,10 +111,10 @@ class Relaxation:
         return float(self.flows @ self.arcs["cost"] + self.network.floor.sum())
 
     @property
-    def imbalance(self) -> float:
-        """The flow, per trip, that appears or vanishes where it should not."""
+    def leak(self) -> float:
+        """The flow, in buses, that appears or vanishes where it should not."""
         activity = sum(sign * np.bincount(self.arcs[end], self.flows, self.network.n_rows) for end, sign in ENDS)
-        return float(np.abs(activity - self.network.demand)[1:].sum() / len(self.is_open))
+        return float(np.abs(activity - self.network.demand)[1:].sum())
 
     @property
     def shares(self) -> Array:

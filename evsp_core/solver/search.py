@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evsp_core.solver.bounds import peak
 from evsp_core.solver.budget import Budget
 from evsp_core.solver.compiled import layout
 from evsp_core.solver.compiled.annealing import anneal, take_up
@@ -16,9 +17,10 @@ from evsp_core.solver.network import Network
 
 NEIGHBOURS = 24
 THOROUGH_TRIPS = 25  # up to this size, every evaluation tries all ways of every link
-STEP_S = 3e-5  # nominal
+STEP_S = 1.5e-5  # nominal
 SLICE_STEPS = 300
 TRIPS_AT_ONCE = 500
+LOOSE_PENALTY = 0.05  # per kWh or minute, in units of an ordinary link's cost
 
 
 class Landscape(NamedTuple):
@@ -94,8 +96,9 @@ class Searcher:
             _one(layout.CONTROL),
         )
         self.state.control["thorough"] = n <= THOROUGH_TRIPS
-        self.state.control["n_frames"] = 6
+        self.state.control["n_frames"] = 8
         self.state.control["penalty"] = self.unit_cost
+        self.state.control["bus_penalty"] = p.rules["stranded_cost"] / 2
         self.steps = 0
         self._clear()
 
@@ -103,14 +106,16 @@ class Searcher:
         s = self.state
         s.bench.bookings.fill(0)
         s.used.fill(0)
-        s.current.totals["n_blocks"] = s.current.totals["cost"] = s.control["violation"] = s.control["n_violating"] = 0
+        s.current.totals["n_blocks"] = s.current.totals["cost"] = s.control["violation"] = s.control[
+            "n_violating"
+        ] = s.control["extra_buses"] = 0
         s.best.totals["cost"] = np.inf
 
     def first_fit(self) -> None:
         self._clear()
         n, rules = len(self.problem.trips), copy.deepcopy(self.problem.rules)
         rules["min_work_s"] = 0  # a block that is still growing is too short at first
-        growing = self.problem._replace(rules=rules)
+        growing = self.problem._replace(rules=rules, trip_cost=_sparing_scarce_fleets(self.problem))
         for first in range(0, n, TRIPS_AT_ONCE):
             if self.budget.stopped.is_set():
                 return
@@ -122,9 +127,15 @@ class Searcher:
             self.resume(snapshot(self.state.current))
 
     def load(self, blocks: Sequence[Block]) -> None:
-        """Start from these blocks. One that cannot be driven as it is falls apart into single trips."""
+        """Start from these blocks. One that cannot be driven as it is falls apart."""
         self._clear()
         plan = self.state.current
+        length, allowed = plan.trips.shape[1], np.isfinite(self.problem.trip_cost)
+        fitting = []
+        for fleet, trips in blocks:
+            fits = len(trips) <= length and allowed[trips, fleet].all()
+            fitting += [(fleet, trips)] if fits else [(int(allowed[trip].argmax()), [trip]) for trip in trips]
+        blocks = fitting
         for row, (fleet, trips) in enumerate(blocks):
             plan.blocks[row]["fleet"], plan.blocks[row]["n_trips"] = fleet, len(trips)
             plan.trips[row, : len(trips)] = trips
@@ -147,30 +158,44 @@ class Searcher:
         """Of the best schedule since the last start that keeps every rule; infinite if there is none."""
         return float(self.state.best.totals["cost"])
 
+    def loosen(self) -> None:
+        """Let the rules be broken cheaply for a while."""
+        self.state.control["penalty"] = LOOSE_PENALTY * self.unit_cost
+
+    def slice(self, heat: float) -> int:
+        """Some moves at a temperature in units of ``unit_cost``. Tells after how many the blocks kept the rules."""
+        self.state.control["temperature"] = heat * self.unit_cost
+        self.steps += SLICE_STEPS
+        self.budget.spend(SLICE_STEPS * STEP_S)
+        return anneal(self.problem, self.state, SLICE_STEPS)
+
     def cool(self, seconds: float, heat: tuple[float, float], after_slice: Callable[[], bool]) -> None:
-        """Anneal from one temperature to another, in units of ``unit_cost``, or until ``after_slice`` is true."""
-        control, started_s = self.state.control, self.budget.used_s
-        done = 0.0
+        """Anneal from one temperature to another, or until ``after_slice`` is true."""
+        control, started_s, done = self.state.control, self.budget.used_s, 0.0
+        limits = 1e-4 * self.unit_cost, self.problem.rules["stranded_cost"]
         while done < 1 and self.budget.left_s:
-            control["temperature"] = self.unit_cost * heat[0] * (heat[1] / heat[0]) ** done
-            valid_steps = anneal(self.problem, self.state, SLICE_STEPS)
-            self.steps += SLICE_STEPS
-            self.budget.spend(SLICE_STEPS * STEP_S)
-            advance = (self.budget.used_s - started_s) / seconds - done
+            valid_steps = self.slice(heat[0] * (heat[1] / heat[0]) ** done)
+            advance = (self.budget.used_s - started_s) / max(seconds, 1e-3) - done
             done += advance
             # The penalty finds the level at which the rules hold some of the time.
             pace = min(1.0, 25 * advance) if valid_steps < 0.3 * SLICE_STEPS else -min(0.5, 10 * advance)
-            control["penalty"] = np.clip(
-                control["penalty"] * np.exp(pace), 1e-4 * self.unit_cost, self.problem.rules["stranded_cost"]
-            )
+            control["penalty"] = np.clip(control["penalty"] * np.exp(pace), *limits)
             if after_slice():
                 return
 
 
+def _sparing_scarce_fleets(p: Problem) -> Array:
+    """Trip costs that keep a trip off the fleets which other trips, with less choice, need more of."""
+    allowed, need = np.isfinite(p.trip_cost), np.zeros(len(p.fleets))
+    for fleets in np.unique(allowed[~allowed.all(axis=1)], axis=0):
+        share = peak(p.trips[~allowed[:, ~fleets].any(axis=1)])[0] / p.fleets["size"][fleets].sum()
+        need[fleets] = np.maximum(need[fleets], share)
+    least = np.where(allowed, need, np.inf).min(axis=1, keepdims=True)
+    return np.where(need > least + 0.25, np.inf, p.trip_cost)
+
+
 def _halve(block: Block) -> list[Block]:
     fleet, trips = block
-    if len(trips) == 1:
-        raise AssertionError(f"fleet {fleet} was given trip {trips[0]}, which it may not run")
     return [(fleet, trips[: len(trips) // 2]), (fleet, trips[len(trips) // 2 :])]
 
 

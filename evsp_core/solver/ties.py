@@ -17,6 +17,8 @@ class Steering(NamedTuple):
     weights: Weights
     tie_share: float  # the cost's part in them; 0 where the user's weights are the cost
     is_faint: bool  # whether that part is too small to move the LP or to be felt at the search's usual heat
+    tie_per_km: float = 0.0  # what it makes of a km
+    tie_gain: float = 0.0  # a search that gains less than this has settled the ties
 
 
 def _typical_total(p: Problem) -> tuple[float, float]:
@@ -32,7 +34,8 @@ def steering(instance: Instance, weights: Weights, own: Problem) -> Steering:
     tie = PROFILES[instance.scenario.tie_profile]
     if weights.keys() == tie.keys() and len(set(weights.values())) == 1:
         return Steering(weights, 0.0, True)
-    tie_total, n_blocks = _typical_total(instance.problem(tie))
+    by_tie = instance.problem(tie)
+    tie_total, n_blocks = _typical_total(by_tie)
     own_total = _typical_total(own)[0]
     in_steps = weights.keys() <= {"blocks", "vehicle_cost"} or own_total == 0
     if in_steps:
@@ -42,4 +45,4 @@ def steering(instance: Instance, weights: Weights, own: Problem) -> Steering:
     else:
         share = FAINT * own_total / (tie_total or 1)
     mixed = {key: weights.get(key, 0) + share * tie.get(key, 0) for key in weights | tie}
-    return Steering(mixed, share, not in_steps)
+    return Steering(mixed, share, not in_steps, share * float(by_tie.fleets["per_km"].mean()), 1e-4 * share * tie_total)

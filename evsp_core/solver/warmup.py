@@ -27,7 +27,7 @@ def _call_every_entry() -> None:
     network.bound(lp.duals)
     searcher = Searcher(landscape, budget, [0])
     searcher.first_fit()
-    searcher.cool(1, (1, 1), lambda: True)
+    searcher.slice(1.0)
 
 
 @functools.cache
@@ -36,7 +36,8 @@ def _compilation() -> Future[None]:
 
     def run() -> None:
         try:
-            future.set_result(_call_every_entry())
+            _call_every_entry()
+            future.set_result(None)
         except BaseException as error:
             future.set_exception(error)
 

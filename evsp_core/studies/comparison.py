@@ -8,7 +8,7 @@ from os import PathLike
 
 import pandas as pd
 
-from evsp_core.model.criteria import CRITERIA, Weights, weighted_sum
+from evsp_core.model.criteria import CRITERIA, PROFILES, Weights, weighted_sum
 from evsp_core.model.folders import output_folder, require_writable
 from evsp_core.model.plan import EVENTS_FILE, OPTIMAL_GAP, SUMMARY_FILE, Improvement, Plan, Status, relative_gap
 from evsp_core.model.scenario import Scenario, resolve_weights
@@ -48,7 +48,7 @@ def _best(scenario: Scenario, weights: Weights, plans: list[Plan]) -> Plan:
     tied = [
         plan for plan, value in zip(plans, objectives, strict=True) if math.isclose(value, least, rel_tol=_ROUNDING)
     ]
-    return min(tied, key=lambda plan: weighted_sum(scenario.profiles[scenario.tie_profile], plan.criteria))
+    return min(tied, key=lambda plan: weighted_sum(PROFILES[scenario.tie_profile], plan.criteria))
 
 
 def _adopt(own: Plan, better: Plan) -> Plan:

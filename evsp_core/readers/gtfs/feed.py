@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from evsp_core.model.errors import Fault, InputError
 from evsp_core.readers.decoding import Decoder
 from evsp_core.readers.findings import Findings, examples
-from evsp_core.readers.sources import _ZIP_ERRORS, MAX_FILE_BYTES, reading
+from evsp_core.readers.sources import MAX_FILE_BYTES, ZIP_ERRORS, reading
 from evsp_core.readers.tables import Table, read_table
 
 MAX_ZIP_DEPTH = 3
@@ -145,6 +145,6 @@ def _require_size(size: int, file: str) -> None:
 def _unzipping(name: str) -> Iterator[None]:
     try:
         yield
-    except (*_ZIP_ERRORS, OSError) as error:
+    except (*ZIP_ERRORS, OSError) as error:
         remedy = f"{_FEED_FORMS} If it is one, download it again."
         raise InputError(Fault(f"it cannot be read as a zip ({error})", remedy, name)) from error

@@ -1,6 +1,5 @@
 """The search's entry points: take up a schedule, and improve it step by step."""
 
-import numpy as np
 
 from evsp_core.solver.compiled.blocks import evaluate
 from evsp_core.solver.compiled.chance import below, uniform
@@ -17,7 +16,7 @@ def take_up(p: Problem, s: Search, as_they_are: bool) -> None:
     for row in range(s.current.totals.n_blocks):
         if not as_they_are:
             evaluate(p, s.current, s.bench, row, s.control.thorough > 0)
-        count_in(p, s, row, np.int64(1))
+        count_in(p, s, row, 1)
         s.current.blocks[row].changed = True
         for k in range(s.current.blocks[row].n_trips):
             s.block_of[s.current.trips[row, k]] = row

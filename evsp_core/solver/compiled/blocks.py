@@ -3,7 +3,7 @@
 import numpy as np
 
 from evsp_core.solver.compiled.charging import buy_energy, time_charges
-from evsp_core.solver.compiled.jit import inner
+from evsp_core.solver.compiled.jit import inner, section
 from evsp_core.solver.compiled.layout import (
     DEPOT,
     DEPOT_LAST,
@@ -69,7 +69,7 @@ def try_other_ways(p: Problem, bench: Workbench, fleet: int, n_links: int, servi
             take_way(p, depot, leg, best, best_via)
 
 
-@inner
+@section
 def choose_ways(p: Problem, bench: Workbench, fleet: int, n_links: int, service_s: int, thorough: bool) -> Verdict:
     missing = stranded = 0
     for link in range(n_links):
@@ -91,11 +91,11 @@ def choose_ways(p: Problem, bench: Workbench, fleet: int, n_links: int, service_
 def evaluate(p: Problem, schedule: Schedule, bench: Workbench, row: int, thorough: bool) -> None:
     """Give the block in ``row`` its ways, charges, cost and violation. Its charges are not booked."""
     block, trips = schedule.blocks[row], schedule.trips[row]
-    fleet, n_trips = np.int64(block.fleet), np.int64(block.n_trips)
+    fleet, n_trips = block.fleet, block.n_trips
     block.cost, block.violation, block.n_charges = 0.0, 0.0, 0
     if n_trips == 0:
         return
-    bus, service_s = p.fleets[fleet], np.int64(0)
+    bus, service_s = p.fleets[fleet], 0
     for k in range(n_trips):
         block.cost += p.trip_cost[trips[k], fleet]
         service_s += p.trips[trips[k]].arrival_s - p.trips[trips[k]].departure_s

@@ -1,13 +1,10 @@
 """Replacing blocks by candidates, with the bookings, fleet counts and totals kept in step."""
 
-import numpy as np
 
 from evsp_core.solver.compiled.blocks import copy_block, evaluate
 from evsp_core.solver.compiled.chargers import book
 from evsp_core.solver.compiled.jit import inline, inner
 from evsp_core.solver.compiled.layout import MAX_FRAMES, Array, Problem, Schedule, Search
-
-EXTRA_BUS = 200.0  # the violation of one block more than a fleet or a depot has room for
 
 
 @inline
@@ -41,8 +38,9 @@ def count_in(p: Problem, s: Search, row: int, sign: int) -> None:
     excess = int(s.used[block.fleet] >= bus.size) + int(depot_blocks(p, s.used, bus.depot) >= bus.capacity)
     s.used[block.fleet] += max(sign, 0)
     s.current.totals.cost += sign * block.cost
-    s.control.violation += sign * (block.violation + excess * EXTRA_BUS)
-    s.control.n_violating += sign * (int(block.violation > 0) + excess)
+    s.control.violation += sign * block.violation
+    s.control.extra_buses += sign * excess
+    s.control.n_violating += sign * int(block.violation > 0)
 
 
 @inner
@@ -52,21 +50,24 @@ def try_candidates(p: Problem, s: Search, count: int, allowance: float, thorough
     They stay if cost and penalty together rise by less than ``allowance``.
     """
     plan, control = s.current, s.control
-    cost, violation = plan.totals.cost, control.violation
+    cost, violation, extra_buses = plan.totals.cost, control.violation, control.extra_buses
     for k in range(count):
-        count_in(p, s, np.int64(plan.blocks[candidate_row(plan, k)].changed), np.int64(-1))
+        count_in(p, s, plan.blocks[candidate_row(plan, k)].changed, -1)
     for k in range(count):
         evaluate(p, plan, s.bench, candidate_row(plan, k), thorough)
-        count_in(p, s, candidate_row(plan, k), np.int64(1))
-    accepted = plan.totals.cost - cost + control.penalty * (control.violation - violation) < allowance
+        count_in(p, s, candidate_row(plan, k), 1)
+    penalty = control.penalty * (control.violation - violation) + control.bus_penalty * (
+        control.extra_buses - extra_buses
+    )
+    accepted = plan.totals.cost - cost + penalty < allowance
     for k in range(count):
         candidate = candidate_row(plan, k)
-        row = np.int64(plan.blocks[candidate].changed)
+        row = plan.blocks[candidate].changed
         if accepted:
             move_block(s, candidate, row)
         else:
-            count_in(p, s, candidate, np.int64(-1))
-            count_in(p, s, row, np.int64(1))
+            count_in(p, s, candidate, -1)
+            count_in(p, s, row, 1)
     if not accepted:
         plan.totals.cost, control.violation = cost, violation
     return accepted
@@ -86,7 +87,7 @@ def open_block(plan: Schedule, fleet: int) -> int:
     block = plan.blocks[row]
     block.fleet, block.n_trips, block.n_charges, block.cost, block.violation = fleet, 0, 0, 0.0, 0.0
     plan.totals.n_blocks += 1
-    return np.int64(row)
+    return row
 
 
 @inner
@@ -96,13 +97,15 @@ def close_empty_blocks(s: Search) -> None:
         if plan.blocks[row].n_trips == 0:
             plan.totals.n_blocks -= 1
             if row < plan.totals.n_blocks:
-                move_block(s, np.int64(plan.totals.n_blocks), row)
+                move_block(s, plan.totals.n_blocks, row)
 
 
 @inner
 def keep_if_best(s: Search) -> None:
     plan = s.current
-    if s.control.n_violating == 0 and plan.totals.cost < s.best.totals.cost - 1e-11 * abs(plan.totals.cost):
+    if s.control.n_violating == s.control.extra_buses == 0 and plan.totals.cost < s.best.totals.cost - 1e-11 * abs(
+        plan.totals.cost
+    ):
         for row in range(plan.totals.n_blocks):
             if plan.blocks[row].changed:
                 plan.blocks[row].changed = False

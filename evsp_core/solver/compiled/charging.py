@@ -84,7 +84,7 @@ def stop_by_day(bench: Workbench, bus: Record, battery: Battery, first: int, end
 def buy_energy(p: Problem, bench: Workbench, fleet: int, n_links: int, start_s: int, home_s: int) -> tuple[int, float]:
     """Decide what to buy of each offer. Returns their number, and the kWh lacking (infinite for a needless call)."""
     bus, offers = p.fleets[fleet], bench.offers
-    battery, count = (bus.usable_kwh, 0.0, 0, 0.0), np.int64(0)
+    battery, count = (bus.usable_kwh, 0.0, 0, 0.0), 0
     for link in range(n_links):
         leg, first = bench.legs[link], count
         if leg.charger == NO_CHARGER:

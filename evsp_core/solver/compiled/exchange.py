@@ -11,9 +11,9 @@ import numpy as np
 from evsp_core.solver.compiled.assignment import assign
 from evsp_core.solver.compiled.blocks import evaluate
 from evsp_core.solver.compiled.chance import below, uniform
-from evsp_core.solver.compiled.changes import EXTRA_BUS, candidate_row, has_room, open_block, try_candidates
+from evsp_core.solver.compiled.changes import candidate_row, has_room, open_block, try_candidates
 from evsp_core.solver.compiled.chargers import book
-from evsp_core.solver.compiled.jit import inline, inner
+from evsp_core.solver.compiled.jit import inline, inner, section
 from evsp_core.solver.compiled.layout import DEPOT, Array, Problem, Record, Schedule, Search
 from evsp_core.solver.compiled.links import link_cost
 
@@ -63,7 +63,7 @@ def gather_frames(p: Problem, s: Search, seed: int) -> int:
     """Pick the cuts, and blocks whose trips link well across them. Returns the number of frames."""
     plan = s.current
     first_cut, second_cut = draw_cuts(p, s, seed)
-    count = add_frame(s, np.int64(0), seed, first_cut, second_cut)
+    count = add_frame(s, 0, seed, first_cut, second_cut)
     wanted = 2 + below(s.random, s.control.n_frames - 1)
     for _ in range(3 * wanted):
         if count == wanted:
@@ -104,9 +104,9 @@ def price_frames(p: Problem, s: Search, count: int) -> None:
     for k in range(count):
         frame = s.frames[(k + offset) % count]
         block, trips = plan.blocks[frame.block], plan.trips[frame.block]
-        frame.surcharge = 0.0 if has_room(p, s.used, block.fleet) else s.control.penalty * EXTRA_BUS
+        frame.surcharge = 0.0 if has_room(p, s.used, block.fleet) else s.control.bus_penalty
         s.used[block.fleet] += 1
-        frame.outer_cost = stretch_cost(p, block.fleet, trips, np.int32(0), frame.cut)
+        frame.outer_cost = stretch_cost(p, block.fleet, trips, 0, frame.cut)
         frame.outer_cost += stretch_cost(p, block.fleet, trips, frame.rejoin, block.n_trips)
         if frame.cut > 0:
             frame.outer_cost += link_cost(p, block.fleet, DEPOT, trips[0])
@@ -172,7 +172,7 @@ def splice(plan: Schedule, frame: Record, middle: Record, row: int) -> None:
     block.fleet, block.n_trips, block.changed = plan.blocks[frame.block].fleet, length, frame.block
 
 
-@inner
+@section
 def work_out_picks(p: Problem, s: Search, count: int) -> bool:
     """Make the picked entries exact. True if none of them got dearer."""
     plan, settled = s.current, True
@@ -185,8 +185,8 @@ def work_out_picks(p: Problem, s: Search, count: int) -> bool:
         splice(plan, frame, middle, row)
         for sign in (-1, 1):
             if electric:
-                book(p, plan, s.bench.bookings, np.int64(frame.block), sign)
-                book(p, plan, s.bench.bookings, np.int64(middle.block), sign)
+                book(p, plan, s.bench.bookings, frame.block, sign)
+                book(p, plan, s.bench.bookings, middle.block, sign)
             if sign < 0:
                 evaluate(p, plan, s.bench, row, s.control.thorough > 0)
         cost = full_cost(s, frame, row)
@@ -195,16 +195,17 @@ def work_out_picks(p: Problem, s: Search, count: int) -> bool:
     return settled
 
 
-@inner
+@section
 def exchange(p: Problem, s: Search, seed: int) -> None:
     count = gather_frames(p, s, seed)
     price_frames(p, s, count)
     fill_entries(p, s, count)
-    assign(s.entries, count, s.columns, s.frames)
-    while not work_out_picks(p, s, count):
+    settled = False
+    while not settled:
         assign(s.entries, count, s.columns, s.frames)
+        settled = work_out_picks(p, s, count)
     for first in range(count):  # each cycle of the assignment is a move of its own
-        k, length, rise = first, np.int64(0), 0.0
+        k, length, rise = first, 0, 0.0
         while s.frames[k].takes != k:
             frame, giver = s.frames[k], s.frames[k].takes
             splice(s.current, frame, s.frames[giver], candidate_row(s.current, length))

@@ -3,11 +3,13 @@
 import numpy as np
 
 from evsp_core.solver.compiled.blocks import copy_block, evaluate
-from evsp_core.solver.compiled.changes import EXTRA_BUS, candidate_row, count_in, has_room, open_block
+from evsp_core.solver.compiled.changes import candidate_row, count_in, has_room, open_block
 from evsp_core.solver.compiled.chargers import book
 from evsp_core.solver.compiled.jit import entry, inner
 from evsp_core.solver.compiled.layout import DEPOT, MAX_FRAMES, Problem, Search
 from evsp_core.solver.compiled.links import link_cost
+
+EXTRA_BUS = 200.0  # a bus that the fleet lacks is as bad as this many kWh or minutes of violation
 
 
 @inner
@@ -36,9 +38,9 @@ def harm_of_adding(p: Problem, s: Search, row: int, trip: int) -> float:
     copy_block(plan, row, plan, candidate)
     plan.trips[candidate, plan.blocks[row].n_trips] = trip
     plan.blocks[candidate].n_trips += 1
-    book(p, plan, s.bench.bookings, row, np.int64(-1))
+    book(p, plan, s.bench.bookings, row, -1)
     evaluate(p, plan, s.bench, candidate, s.control.thorough > 0)
-    book(p, plan, s.bench.bookings, row, np.int64(1))
+    book(p, plan, s.bench.bookings, row, 1)
     return (
         plan.blocks[candidate].violation - plan.blocks[row].violation
         if plan.blocks[candidate].cost < np.inf
@@ -53,7 +55,7 @@ def first_fit(p: Problem, s: Search, first: int, end: int, wait_cost_per_s: floa
     for trip in range(first, end):
         best_row, best_fleet, least = -1, -1, (np.inf, np.inf)
         for k in range(shortlist(p, s, trip, wait_cost_per_s)):
-            harm = (harm_of_adding(p, s, np.int64(s.frames[k].block), trip), -np.inf)
+            harm = (harm_of_adding(p, s, s.frames[k].block, trip), -np.inf)
             if harm[0] < least[0]:
                 best_row, least = s.frames[k].block, harm
             if least[0] <= 0:
@@ -66,8 +68,8 @@ def first_fit(p: Problem, s: Search, first: int, end: int, wait_cost_per_s: floa
             harm = (extra, link_cost(p, fleet, DEPOT, trip) + p.trip_cost[trip, fleet])
             if harm < least:
                 best_fleet, least = fleet, harm
-        row = open_block(plan, best_fleet) if best_fleet >= 0 else np.int64(best_row)
+        row = open_block(plan, best_fleet) if best_fleet >= 0 else best_row
         harm_of_adding(p, s, row, trip)
-        count_in(p, s, row, np.int64(-1))
+        count_in(p, s, row, -1)
         copy_block(plan, candidate_row(plan, 0), plan, row)
-        count_in(p, s, row, np.int64(1))
+        count_in(p, s, row, 1)

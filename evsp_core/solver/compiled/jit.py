@@ -1,7 +1,7 @@
 """How the inner loops are compiled and cached."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -24,14 +24,32 @@ def _cache_folder() -> Path:
 CACHE_FOLDER = _cache_folder()
 
 
+def _helper(function: Function, **options: object) -> Function:
+    """numba would compile a function again for each width of integer and each constant that it is called with."""
+    compiled = numba.njit(no_cpython_wrapper=True, **_OPTIONS, **options)(function)
+    resolve = compiled.get_call_template
+
+    def resolve_widened(arguments: Sequence[Any], keywords: Mapping[str, Any]) -> Any:
+        plain = [numba.types.unliteral(argument) for argument in arguments]
+        return resolve([numba.int64 if isinstance(kind, numba.types.Integer) else kind for kind in plain], keywords)
+
+    compiled.get_call_template = resolve_widened
+    return cast(Function, compiled)
+
+
 def inner(function: Function) -> Function:
     """Compile a function that only compiled code calls."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return _helper(function)
 
 
 def inline(function: Function) -> Function:
     """Compile a small, hot function into its callers."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return _helper(function, forceinline=True)
+
+
+def section(function: Function) -> Function:
+    """Compile a function as part of its one caller. Each level of calls above a large function optimises it anew."""
+    return _helper(function, inline="always")
 
 
 def entry(function: Function) -> Function:

@@ -99,7 +99,7 @@ FRAME = record("block cut rejoin takes", "surcharge outer_cost")
 # Of putting one block's middle in another's frame.
 ENTRY = record("exact", "cost noise")
 COLUMN = record("row previous seen", "row_price price slack")
-CONTROL = record("n_frames n_violating thorough", "temperature penalty violation")
+CONTROL = record("n_frames n_violating extra_buses thorough", "temperature penalty bus_penalty violation")
 
 
 class Search(NamedTuple):

@@ -2,12 +2,10 @@
 
 import math
 
-import numpy as np
-
 from evsp_core.solver.compiled.blocks import copy_block
 from evsp_core.solver.compiled.chance import below, uniform
 from evsp_core.solver.compiled.changes import candidate_row, try_candidates
-from evsp_core.solver.compiled.jit import inner
+from evsp_core.solver.compiled.jit import inner, section
 from evsp_core.solver.compiled.layout import Problem, Schedule, Search
 from evsp_core.solver.compiled.legs import DAY_S
 
@@ -49,10 +47,10 @@ def nominate(plan: Schedule, count: int, row: int) -> int:
     return count + 1
 
 
-@inner
+@section
 def recharge(p: Problem, s: Search, seed: int, thorough: bool) -> None:
     plan = s.current
-    count = nominate(plan, np.int64(0), seed)
+    count = nominate(plan, 0, seed)
     wanted = (
         1 + below(s.random, MAX_RIVALS + 1) if p.fleets[plan.blocks[seed].fleet].electric and len(p.chargers) else 1
     )

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 
-from evsp_core.model.criteria import Weights, weighted_sum
+from evsp_core.model.criteria import PROFILES, Weights, weighted_sum
 from evsp_core.model.scenario import Benchmark, Scenario
 from evsp_core.solver.itinerary import Draft
 from evsp_core.solver.milp import highs
@@ -37,12 +37,12 @@ def solve_milp(
     gap: float = 1e-4,
     seed: int = 0,
     should_stop: Callable[[], bool] | None = None,
-    on_draft: Callable[[Draft], None] | None = None,
+    on_draft: Callable[[Draft], object] | None = None,
 ) -> MilpResult:
     """Both callbacks are called in this thread. Raises InputError if the scenario is far too large."""
     budget = Budget(time.monotonic() + time_limit, StopSignal(should_stop))
     subject = scenario if isinstance(scenario, Benchmark) else Network(scenario)
-    ties = scenario.profiles[scenario.tie_profile]
+    ties = PROFILES[scenario.tie_profile]
     best = _Best(weights, ties, on_draft)
     has_ties = weights.keys() != ties.keys() or len({weights[key] / ties[key] for key in ties}) > 1
 
@@ -62,7 +62,7 @@ def solve_milp(
 class _Best:
     weights: Weights
     ties: Weights
-    on_draft: Callable[[Draft], None] | None
+    on_draft: Callable[[Draft], object] | None
     draft: Draft | None = None
 
     def value(self, weights: Weights) -> float:

@@ -1,0 +1,83 @@
+"""What a caller of solve() can count on."""
+
+import math
+from itertools import pairwise
+
+import pytest
+
+from evsp_core import InputError, check, load_scenario, solve
+from tests.support.random_scenarios import random_benchmark
+from tests.support.scenarios import build_scenario, trip
+
+
+@pytest.fixture(scope="module")
+def sunday():
+    return load_scenario("sample:sunday")
+
+
+def solve_until(scenario, enough, **options):
+    """Solve with ample time, and stop once ``enough(updates)`` holds."""
+    updates = []
+    plan = solve(scenario, time_limit=600, on_update=updates.append, should_stop=lambda: enough(updates), **options)
+    return plan, updates
+
+
+def plans_in(updates):
+    return list({id(update.plan.events): update.plan for update in updates if update.plan}.values())
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_it_reports_checked_improvements_and_stops_with_the_best(sunday, threads):
+    plan, updates = solve_until(sunday, lambda updates: len(plans_in(updates)) >= 3, threads=threads)
+    assert all(check(sunday, reported) == [] for reported in plans_in(updates))
+    assert plan.objective == min(reported.objective for reported in plans_in(updates))
+    assert plan.progress[-1].objective == plan.objective
+    for earlier, later in pairwise(plan.progress):
+        assert later.seconds >= earlier.seconds
+        assert later.objective <= earlier.objective
+        assert later.bound >= earlier.bound
+
+
+def test_a_start_is_never_made_worse(sunday, fast_path):
+    start = fast_path(sunday, "cost", work_s=2)
+    plan, _ = solve_until(sunday, lambda updates: len(updates) >= 3, start=start)
+    assert plan.objective <= start.objective
+
+
+def test_a_start_from_another_scenario_is_ignored(sunday, fast_path):
+    other = fast_path(build_scenario([trip("a", "A", "B", "08:00", "09:00")]), "cost")
+    plan, _ = solve_until(sunday, plans_in, start=other)
+    assert check(sunday, plan) == []
+
+
+def test_a_start_that_now_breaks_a_rule_is_repaired(fast_path):
+    trips = [trip("a", "A", "B", "08:00", "09:00"), trip("b", "B", "A", "09:00", "10:00")]
+    start = fast_path(build_scenario(trips), "F2")
+    stricter = build_scenario(trips, rules={"min_layover_min": 5}, lines={"1": {"types": ["diesel"]}})
+    assert (start.objective, solve(stricter, "F2", start=start).objective) == (1, 2)
+
+
+def test_the_same_seed_and_work_give_the_same_plan(sunday, fast_path):
+    first, second = (fast_path(sunday, "F5", work_s=1, seed=7) for _ in range(2))
+    assert first.events.equals(second.events)
+
+
+@pytest.mark.parametrize(
+    ("options", "field"),
+    [
+        ({"time_limit": 0}, "time_limit"),
+        ({"time_limit": math.nan}, "time_limit"),
+        ({"seed": -1}, "seed"),
+        ({"gap": 5}, "gap"),
+        ({"threads": 0}, "threads"),
+        ({"method": "cplex"}, "method"),
+        ({"weights": "F9"}, "profile"),
+        ({"weights": {"blocks": -1}}, "blocks"),
+        ({"weights": {"block": 1}}, "weight"),
+        ({"weights": {}}, "weights"),
+    ],
+)
+def test_a_bad_argument_is_named(options, field):
+    with pytest.raises(InputError) as caught:
+        solve(random_benchmark(0), **options)
+    assert [fault.field for fault in caught.value.faults] == [field]

@@ -1,0 +1,74 @@
+"""The fast path against brute force, on seeded scenarios that between them use every rule."""
+
+import pytest
+
+from evsp_core import NoPlanError, solve
+from evsp_core.model.criteria import PROFILES, weighted_sum
+from evsp_core.readers.scenario_files import save_scenario
+from tests.support.brute_force import brute_force
+from tests.support.random_scenarios import random_benchmark, random_scenario, random_weights
+
+SEEDS = range(10, 60)
+
+
+def close_to(value):
+    return pytest.approx(value, rel=1e-5, abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_fast_path_finds_the_optimum_and_never_bounds_above_it(seed, fast_path):
+    scenario, weights = random_scenario(seed), random_weights(seed)
+    optimum = brute_force(scenario, weights)
+    if optimum is None:
+        with pytest.raises(NoPlanError):
+            fast_path(scenario, weights, work_s=0.5)
+        return
+    plan = fast_path(scenario, weights, work_s=0.5)
+    assert plan.bound <= optimum + 1e-6
+    if plan.objective != close_to(optimum):
+        # The search never pulls out hours early to charge at the night price, which max_wait_min forbids where it is
+        # set. That is all that it may miss, and solve() then gets it from the MILP.
+        assert scenario.settings.rules.max_wait_min is None
+        assert optimum < plan.objective < 1.005 * optimum
+        assert solve(scenario, weights, gap=0).objective == close_to(optimum)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_small_benchmark_is_solved_to_its_optimum(seed, fast_path):
+    scenario = random_benchmark(seed)
+    weights = scenario.profiles[("published", "F1", "F2", "F3", "F5")[seed % 5]]
+    optimum = brute_force(scenario, weights)
+    if optimum is None:
+        with pytest.raises(NoPlanError):
+            fast_path(scenario, weights, work_s=0.5)
+    else:
+        plan = fast_path(scenario, weights, work_s=0.5)
+        assert plan.bound <= optimum + 1e-6
+        assert plan.objective == close_to(optimum)
+
+
+@pytest.mark.parametrize("seed", range(10, 22))
+def test_ties_go_to_the_cheaper_plan(seed, fast_path):
+    scenario = random_scenario(seed, odd_roads=False)
+    fewest = brute_force(scenario, {"blocks": 1})
+    if fewest is None:
+        with pytest.raises(NoPlanError):
+            fast_path(scenario, "F2", work_s=0.5)
+        return
+    cheapest = brute_force(scenario, PROFILES["cost"] | {"blocks": 1e5}) - 1e5 * fewest
+    plan = fast_path(scenario, "F2", work_s=0.5)
+    assert plan.objective == plan.criteria["blocks"] == fewest
+    assert weighted_sum(PROFILES["cost"], plan.criteria) == pytest.approx(cheapest, rel=5e-3)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_with_scarce_chargers_a_plan_passes_the_outside_checker(seed, fast_path, outside_check, tmp_path):
+    scenario = random_scenario(seed, n_trips=6 + 2 * seed, scarce=True)
+    try:
+        plan = fast_path(scenario, random_weights(seed), work_s=0.5)
+    except NoPlanError as error:
+        assert error.reasons
+        return
+    save_scenario(scenario, tmp_path / "scenario")
+    plan.save(tmp_path / "plan")
+    assert outside_check(tmp_path / "scenario", tmp_path / "plan") == ""
