@@ -84,13 +84,13 @@ def _too_few_buses(instance: TimetableInstance, p: Problem) -> Iterator[str]:
             which = "" if usable.all() else f" that need {' or '.join(types)}"
             yield (
                 f"At {short_time(when_s)} more trips{which} run than there are buses: {count} trips, and {buses} "
-                f"buses that may go out. Add at least {count - buses} to the fleet, and to the depots' capacity if it is set."
+                f"buses that may go out. Add at least {count - buses}, with room for them in the depots."
             )
 
 
 TOO_FEW_BUSES = (
-    "Even with batteries ignored, the fleets and depots are too small for the timetable once layovers, deadheads and type "
-    "limits are counted, or a road that it needs is missing. Add buses, or relax those rules."
+    "Even with batteries ignored, the fleets and depots are too small for the timetable once layovers, deadheads "
+    "and type limits are counted, or a road is missing. Add buses, or relax those rules."
 )
 
 
@@ -106,7 +106,7 @@ def leftovers(instance: Instance, p: Problem, schedule: Schedule) -> list[str]:
     if len(broken := np.flatnonzero(blocks["violation"] > 0)):
         trips = np.concatenate([schedule.trips[row, : blocks["n_trips"][row]] for row in broken])
         reasons.append(
-            f"{_trips(instance, trips)} no valid block in the closest attempt: a battery runs low or cannot be refilled "
-            "in time, a road is missing, or a block is too short or too long."
+            f"{_trips(instance, trips)} no valid block in the closest attempt: a battery runs low or cannot be "
+            "refilled in time, a road is missing, or a block is too short or too long."
         )
     return [*reasons, "Allow more time, or add buses or charging."]

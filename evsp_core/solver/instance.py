@@ -114,7 +114,7 @@ class TimetableInstance:
     def problem(self, weights: Mapping[str, float]) -> Problem:
         w = defaultdict(float, weights)
         rules = self.scenario.settings.rules
-        tariff, cheapest = self._tariff(w)
+        tariff = self._tariff(w)
         chargers = _records(layout.CHARGER, len(self.chargers))
         power_kw = np.zeros((len(self.fleets), len(self.chargers)))
         for c, charger in enumerate(self.chargers):
@@ -129,7 +129,7 @@ class TimetableInstance:
         trip_cost = np.zeros(self.allowed.shape)
         for f, (depot, bus) in enumerate(self.fleets):
             # Refilled, a bus buys every kWh that it uses. If it need not be, it may buy none.
-            base_price = min(cheapest / chargers["efficiency"][power_kw[f] > 0], default=0.0)
+            base_price = min(tariff["price"].min() / chargers["efficiency"][power_kw[f] > 0], default=0.0)
             base_price = base_price if rules.overnight_refill else min(base_price, 0.0)
             per_load_km = w["co2_kg"] * bus.co2_kg_per_km + (w["energy_kwh"] + base_price) * bus.kwh_per_km
             trip_cost[:, f] = w["distance_cost"] * bus.cost_per_km * self._km + per_load_km * self.trips["load_km"]
@@ -170,8 +170,8 @@ class TimetableInstance:
         )
         return _with_stranded_cost(problem, self.roads.km.max())
 
-    def _tariff(self, w: Mapping[str, float]) -> tuple[Array, float]:
-        """The weighted price minute by minute, and the lowest at any second."""
+    def _tariff(self, w: Mapping[str, float]) -> Array:
+        """The lowest weighted price in each minute."""
         bands = sorted(
             (parse_time(band.start) % DAY_S, w["charging_cost"] * band.price + w["co2_kg"] * band.co2_kg_per_kwh)
             for band in self.scenario.settings.tariff
@@ -179,9 +179,10 @@ class TimetableInstance:
         starts_s, prices = np.array(bands or [(0, 0)], float).T
         minutes = np.arange(DAY_MIN)
         price = prices[np.searchsorted(starts_s, 60 * minutes, side="right") - 1]
+        np.minimum.at(price, starts_s.astype(int) // 60, prices)  # a band may start within a minute
         changes = np.append(np.flatnonzero(np.diff(price)) + 1, DAY_MIN)
         until_min = changes[np.searchsorted(changes, minutes, side="right")]
-        return _records(layout.BAND, DAY_MIN, price=price, until_min=until_min), prices.min()
+        return _records(layout.BAND, DAY_MIN, price=price, until_min=until_min)
 
     def in_one_band(self, start_s: int, end_s: int) -> bool:
         """Whether the tariff stays the same between two times."""

@@ -13,6 +13,7 @@ from evsp_core.solver.compiled.layout import NEVER, Array, Problem
 ARCS = np.dtype([("tail", np.int64), ("head", np.int64), ("cover", np.int64), ("cost", float), ("most", float)])
 ENDS = (("tail", -1.0), ("head", 1.0), ("cover", 1.0))  # an arc's rows, and its sign in each
 GROUPS = 150  # about as many as the first-order method can afford
+NO_REBATES = pricing.Rebates(np.zeros((0, 0), pricing.REBATE), 0)
 OUTSIDE = 0  # where buses come from and go to: a row with no constraint
 
 
@@ -77,10 +78,13 @@ def _depots(p: Problem) -> pricing.Depots:
 class Network:
     """Numbers the rows of the flow LP, and makes its arcs."""
 
-    def __init__(self, p: Problem) -> None:
-        self.problem = p
+    def __init__(self, p: Problem, rebates: pricing.Rebates = NO_REBATES, constant: float = 0.0) -> None:
+        self.problem, self.rebates = p, rebates
         self.earliest = earliest_predecessors(p)
         self.depots = _depots(p)
+        if len(rebates.of):
+            self.depots.homeward["park"] += rebates.of["by_arrival"]
+            self.depots.homeward["leave"] -= rebates.of["by_departure"]
         n, n_fleets = p.trip_cost.shape
         sizes = [1, n, n * n_fleets, len(self.depots.wait_cost), n_fleets, p.fleets["depot"].max() + 1]
         self.n_rows = int(sum(sizes))
@@ -91,8 +95,9 @@ class Network:
         self.demand = np.zeros(self.n_rows)
         self.demand[self.covers] = 1
         # What every fleet pays for a trip steers nothing, and would only cost precision.
-        self.floor = p.trip_cost.min(axis=1)
-        self.trip_cost = p.trip_cost - self.floor[:, None]
+        floor = p.trip_cost.min(axis=1, keepdims=True)
+        self.trip_cost = p.trip_cost - floor
+        self.constant, self.base_value = constant, constant + float(floor.sum())
         self.extra_bus_cost = 5 * p.rules["stranded_cost"]
         self.pass_s = 1e-9 * (4 + n_fleets) * float(np.sum(np.arange(n) - self.earliest))  # nominal, over all links
 
@@ -117,7 +122,7 @@ class Network:
         return np.divmod(nodes - self.nodes[0, 0], self.nodes.shape[1])
 
     def depot_arcs(self) -> Array:
-        """Every arc but the straight links. Buses beyond a fleet's size can be had at a steep price, so a flow exists."""
+        """Every arc but the straight links. Extra buses can be had at a steep price, so a flow always exists."""
         fleets, ways, covers = self.problem.fleets, self.depots.homeward, self.covers[:, None]
         closed = np.where(np.isinf(self.trip_cost), np.inf, 0)
         park, leave = (np.where(ways[f"{name}_slot"] < 0, np.inf, ways[name]) for name in ("park", "leave"))
@@ -138,7 +143,9 @@ class Network:
     def _choices(self, per_km: Array, leaving: Array, entering: Array, count: int, wait_per_s: float) -> Array:
         both = np.zeros((2, *leaving.shape, count), pricing.CHOICE)
         both["reduced_cost"] = np.inf
-        pricing.best_links(self.problem, self.earliest, per_km, leaving, entering, float(wait_per_s), both[0], both[1])
+        pricing.best_links(
+            self.problem, self.earliest, self.rebates, per_km, leaving, entering, float(wait_per_s), both[0], both[1]
+        )
         return both
 
     def nearest(self, count: int, per_km: float, wait_per_s: float) -> Array:
@@ -172,5 +179,7 @@ class Network:
         fleet_toll[p.fleets["size"] >= len(self.covers)] = 0
         bus_price = p.fleets["per_block"] + fleet_toll + depot_toll[depot_of]
         slots, reach = np.full(len(self.slots), np.inf), np.zeros(len(p.fleets))
-        awards = pricing.sweep_awards(p, self.earliest, self.depots, bus_price, duals[self.nodes], slots, reach)
-        return float(awards - fleet_toll @ p.fleets["size"] - depot_toll @ capacity)
+        awards = pricing.sweep_awards(
+            p, self.earliest, self.rebates, self.depots, bus_price, duals[self.nodes], slots, reach
+        )
+        return float(self.constant + awards - fleet_toll @ p.fleets["size"] - depot_toll @ capacity)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from evsp_core.model.criteria import Weights
-from evsp_core.solver import bounds, diagnosis
 from evsp_core.solver.board import Board
+from evsp_core.solver.bounding import Bounder
 from evsp_core.solver.budget import Budget
 from evsp_core.solver.compiled.layout import Problem
 from evsp_core.solver.dive import Block, dive
@@ -14,7 +14,6 @@ from evsp_core.solver.relaxation import Relaxation
 from evsp_core.solver.search import Searcher, survey
 from evsp_core.solver.ties import steering
 
-EXACT_NODES = 400  # up to this many trips x fleets, HiGHS has the LP's optimum before the other method gets near it
 SMALL_TRIPS = 50  # below this, many short, hot searches do better than a long one
 HEAT = (0.05, 0.002)  # from and to, in units of an ordinary link's cost
 GRACE_SLICES = 20  # the search for a first plan gets these even if loading has used up the time
@@ -24,20 +23,19 @@ class Pipeline:
     """``own`` is the problem by the user's weights. The search and the dive work on the one that also settles ties."""
 
     def __init__(self, instance: Instance, weights: Weights, own: Problem, budget: Budget, seed: int) -> None:
-        self.instance, self.weights, self.own, self.budget, self.seed = instance, weights, own, budget, seed
+        self.own, self.budget, self.seed = own, budget, seed
         self.board = Board()
         self.steering = steering(instance, weights, own)
         self.network = Network(instance.problem(self.steering.weights))
         self.landscape = survey(self.network)
         self.rng = np.random.default_rng(seed)
-        if (bound := bounds.simple_bound(own)) is not None:
-            self._post_bound(bound)
+        self.bounder = Bounder(instance, weights, own, budget, self.board)
 
     def run_alone(self, start: list[Block] | None) -> None:
         searcher = Searcher(self.landscape, self.budget, [self.seed, 0])
         self._first_plan(searcher, start)
         if self._goes_on():
-            self._dive(self._flow())
+            self._dive(self.bounder.with_tariff(self._flow(), self.budget.mark(0.3)))
             self._own_bound()
             self._improve(searcher)
 
@@ -57,6 +55,8 @@ class Pipeline:
         lp, n = self._flow(), len(self.own.trips)
         searcher = Searcher(self.landscape, self.budget, [self.seed, 1])
         blocks, seconds = self._dive(lp), n / 100
+        if (priced := self.bounder.with_tariff(lp, self.budget.mark(0.5))) is not lp and self._goes_on():
+            lp, blocks = priced, dive(priced, self.budget.mark(0.35), self.rng)
         while n >= SMALL_TRIPS and self._goes_on() and not self.board.gap_is_proven:
             searcher.load(blocks)
             searcher.loosen()
@@ -81,9 +81,6 @@ class Pipeline:
         self.board.post(searcher)
         return not self._goes_on()
 
-    def _post_bound(self, bound: float) -> None:
-        self.board.post_bound(bounds.rounded_up(bound, self.instance, self.weights))
-
     def _first_plan(self, searcher: Searcher, start: list[Block] | None) -> None:
         if start:
             searcher.load(start)
@@ -101,53 +98,20 @@ class Pipeline:
             if self._is_stale(searcher.steps):
                 break
         if self.board.schedule is None and self.budget.left_s:
-            self._try_to_disprove()
-
-    def _try_to_disprove(self) -> None:
-        """With every cost 0 but that of a bus too many, a bound above 0 proves that there is no plan."""
-        free = self.instance.problem({})
-        if bounds.flow_is_a_relaxation(self.instance, free):
-            lp, until_s = Relaxation(Network(free), self.budget, 0.01), self.budget.mark(0.15)
-            while self.board.schedule is None and self.budget.before(until_s):
-                solved = self._advance(lp, until_s)
-                if lp.network.bound(lp.duals) > 1e-3:
-                    self.board.impossible = diagnosis.TOO_FEW_BUSES
-                    self.budget.stopped.set()
-                if solved or (lp.leak < 0.05 and lp.value < 1e-3):
-                    return
-
-    def _advance(self, lp: Relaxation, until_s: float) -> bool:
-        """Work on an LP for a while. True if that solved it exactly."""
-        if lp.bonus.size > EXACT_NODES:
-            lp.step()
-            return False
-        lp.solve_exactly(until_s)
-        return True
-
-    def _converge(self, lp: Relaxation, own: Network, until_s: float) -> None:
-        """Solve an LP closely enough, and post the bound that its duals give on the user's problem."""
-        best, is_valid = -np.inf, bounds.flow_is_a_relaxation(self.instance, self.own)
-        while self.budget.before(until_s) and self._goes_on():
-            solved = self._advance(lp, until_s)
-            best = max(best, lp.network.bound(lp.duals))
-            close = lp.leak < 0.3 + len(lp.bonus) / 2000 and abs(lp.value - best) <= lp.unit_cost * len(lp.bonus) / 2000
-            if is_valid and own is lp.network:
-                self._post_bound(best)
-            elif is_valid and self.steering.is_faint:
-                self._post_bound(own.bound(lp.duals))
-            if solved or close or (own is lp.network and self.board.gap_is_proven):
-                return
+            self.bounder.try_to_disprove(self.budget.mark(0.15))
 
     def _own_bound(self) -> None:
         """Where the steering weights differ noticeably from the user's, the bound needs an LP of its own."""
         if not self.steering.is_faint and not self.board.gap_is_proven and self._goes_on():
-            own = Network(self.own)
-            self._converge(Relaxation(own, self.budget, self.landscape.unit_cost), own, self.budget.mark(0.25))
+            lp = Relaxation(Network(self.own), self.budget, self.landscape.unit_cost)
+            self.bounder.converge(lp, lp.network, self.budget.mark(0.25))
 
     def _flow(self) -> Relaxation:
-        lp = Relaxation(self.network, self.budget, self.landscape.unit_cost)
+        lp, own = Relaxation(self.network, self.budget, self.landscape.unit_cost), None
+        if self.steering.is_faint:
+            own = Network(self.own) if self.steering.tie_share else self.network
         self.board.stage = "Bounding the best possible plan"
-        self._converge(lp, Network(self.own) if self.steering.tie_share else self.network, self.budget.mark(0.25))
+        self.bounder.converge(lp, own, self.budget.mark(0.25))
         return lp
 
     def _dive(self, lp: Relaxation) -> list[Block]:

@@ -18,11 +18,11 @@ class Relaxation:
     A dive steers it by ``bonus``, a discount for a fleet to run a trip, and narrows it by ``close``.
     """
 
-    def __init__(self, network: Network, budget: Budget, unit_cost: float) -> None:
+    def __init__(self, network: Network, budget: Budget, unit_cost: float, duals: Array = None) -> None:
         self.network, self.budget, self.unit_cost = network, budget, unit_cost
         self.bonus = np.where(np.isfinite(network.trip_cost), 0, -np.inf)
-        self.duals = np.zeros(network.n_rows)
-        self.dual_weight = 20 * unit_cost  # the cost that weighs as much as one bus of flow
+        self.duals = np.zeros(network.n_rows) if duals is None else duals.copy()
+        self.dual_weight = (20 if duals is None else 3) * unit_cost  # the cost that weighs as much as one bus of flow
         self.rounds = 0
         self._depot_arcs = network.depot_arcs()
         self.arcs, self.flows = self._depot_arcs[:0], np.zeros(0)
@@ -108,7 +108,7 @@ class Relaxation:
 
     @property
     def value(self) -> float:
-        return float(self.flows @ self.arcs["cost"] + self.network.floor.sum())
+        return float(self.flows @ self.arcs["cost"] + self.network.base_value)
 
     @property
     def leak(self) -> float:

@@ -1,6 +1,5 @@
 """The search's entry points: take up a schedule, and improve it step by step."""
 
-
 from evsp_core.solver.compiled.blocks import evaluate
 from evsp_core.solver.compiled.chance import below, uniform
 from evsp_core.solver.compiled.changes import close_empty_blocks, count_in, keep_if_best
@@ -12,7 +11,7 @@ from evsp_core.solver.compiled.recharge import recharge
 
 @entry
 def take_up(p: Problem, s: Search, as_they_are: bool) -> None:
-    """Book and count the blocks of ``s.current``, starting from nothing. They are charged in turn, unless they have been."""
+    """Book and count the blocks of ``s.current``, from nothing. They are charged in turn, unless they have been."""
     for row in range(s.current.totals.n_blocks):
         if not as_they_are:
             evaluate(p, s.current, s.bench, row, s.control.thorough > 0)

@@ -1,6 +1,5 @@
 """Replacing blocks by candidates, with the bookings, fleet counts and totals kept in step."""
 
-
 from evsp_core.solver.compiled.blocks import copy_block, evaluate
 from evsp_core.solver.compiled.chargers import book
 from evsp_core.solver.compiled.jit import inline, inner

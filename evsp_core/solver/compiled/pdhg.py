@@ -17,7 +17,7 @@ ROW = np.dtype([("group", np.uint32)] + [(name, np.float32) for name in ("demand
 def iterate(arcs: Array, rows: Array, coarse: Array, steps: int, flows: Array, duals: Array, groups: Array) -> None:
     """Start from the arcs' anchors and from duals of 0. The result goes to ``flows`` and ``duals``.
 
-    Besides its own step, each dual takes its group's: ``coarse`` times the groups' shortfalls. ``groups`` is room for both.
+    Besides its own step, each dual takes its group's: ``coarse`` times the groups' shortfalls.
     """
     shortfall, group_step = groups[0], groups[1]
     for step in range(steps):

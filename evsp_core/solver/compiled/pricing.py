@@ -16,9 +16,34 @@ CHOICE = record("trip", "reduced_cost cost")
 HOMEWARD = record("park_slot leave_slot", "pull_out pull_in park leave")
 
 
+# By [trip, fleet]: what a bus that charged all day would have earned by the time that it can reach a charger after the
+# trip, and by the time that it must leave one before it; the km of those drives; and the most it earns in a second.
+REBATE = record("", "by_arrival by_departure to_km on_km per_s")
+
+
+class Rebates(NamedTuple):
+    """What links earn for charging in cheap hours. ``of`` is empty where there is no such rebate."""
+
+    of: Array
+    connect_s: int
+
+
 class Depots(NamedTuple):
     homeward: Array
     wait_cost: Array  # [slot]: of staying on from the slot before; infinite at each fleet's first
+
+
+@inline
+def drive_cost(p: Problem, rebates: Rebates, earlier: int, later: int, fleet: int, per_km: float, km: float) -> float:
+    """Of a straight link, less its rebate if a stop at a charger pays."""
+    if len(rebates.of):
+        after, before = rebates.of[earlier, fleet], rebates.of[later, fleet]
+        if before.by_departure > after.by_arrival:
+            first, second = p.trips[earlier], p.trips[later]
+            spare_s = second.departure_s - first.arrival_s - p.roads[first.destination, second.origin].least_s
+            rebate = min(before.by_departure - after.by_arrival, after.per_s * (spare_s - rebates.connect_s))
+            return min(per_km * km, per_km * max(km, after.to_km + before.on_km) - rebate)
+    return per_km * km
 
 
 @inline
@@ -36,6 +61,7 @@ def consider(choices: Array, trip: int, fleet: int, other: int, reduced_cost: fl
 def best_links(
     p: Problem,
     earliest: Array,
+    rebates: Rebates,
     per_km: Array,
     leaving: Array,
     entering: Array,
@@ -55,7 +81,7 @@ def best_links(
             handover = handover_cost(p, earlier, later)
             wait = wait_per_s * (p.trips[later].departure_s - p.trips[earlier].arrival_s)
             for fleet in range(len(per_km)):
-                cost = per_km[fleet] * km + handover
+                cost = drive_cost(p, rebates, earlier, later, fleet, per_km[fleet], km) + handover
                 reduced_cost = cost + wait + leaving[earlier, fleet] + entering[later, fleet]
                 consider(into, later, fleet, earlier, reduced_cost, cost)
                 consider(out, earlier, fleet, later, reduced_cost, cost)
@@ -63,7 +89,14 @@ def best_links(
 
 @entry
 def sweep_awards(
-    p: Problem, earliest: Array, depots: Depots, bus_price: Array, potential: Array, slots: Array, reach: Array
+    p: Problem,
+    earliest: Array,
+    rebates: Rebates,
+    depots: Depots,
+    bus_price: Array,
+    potential: Array,
+    slots: Array,
+    reach: Array,
 ) -> float:
     """The sum of the highest awards at which no block costs less than it earns, given rough potentials.
 
@@ -82,7 +115,8 @@ def sweep_awards(
             if km < np.inf:
                 handover = handover_cost(p, earlier, later)
                 for fleet in range(len(p.fleets)):
-                    reach[fleet] = min(reach[fleet], potential[earlier, fleet] + p.fleets[fleet].per_km * km + handover)
+                    cost = drive_cost(p, rebates, earlier, later, fleet, p.fleets[fleet].per_km, km) + handover
+                    reach[fleet] = min(reach[fleet], potential[earlier, fleet] + cost)
         award = np.inf
         for fleet in range(len(p.fleets)):
             reach[fleet] += p.trip_cost[later, fleet]

@@ -37,10 +37,9 @@ def take_plain_way(p: Problem, bench: Workbench, fleet: int, leg: Record) -> boo
     road = p.roads[leg.origin, leg.destination]
     straight = take_way(p, depot, leg, NO_CHARGER, STRAIGHT)
     if not straight or road.least_km < road.km - TINY:
-        if not take_way(p, depot, leg, NO_CHARGER, DEPOT_FIRST) or (straight and leg.to_km >= road.km):
-            take_way(p, depot, leg, NO_CHARGER, STRAIGHT)
-            if not straight:
-                return False
+        homeward = take_way(p, depot, leg, NO_CHARGER, DEPOT_FIRST) and (not straight or leg.to_km < road.km)
+        if not homeward and not take_way(p, depot, leg, NO_CHARGER, STRAIGHT):
+            return False
     if p.fleets[fleet].electric and not is_pull(leg) and leg.closes_s - leg.opens_s > leg.to_s:
         pick_charger(p, bench, fleet, leg)
     return True

@@ -1,0 +1,80 @@
+"""Working the flow LPs for their bounds: the plain one, those that know the tariff, and the one that disproves."""
+
+import numpy as np
+
+from evsp_core.model.criteria import Weights
+from evsp_core.solver import bounds, daytime, diagnosis
+from evsp_core.solver.board import Board
+from evsp_core.solver.budget import Budget
+from evsp_core.solver.compiled.layout import Problem
+from evsp_core.solver.instance import Instance
+from evsp_core.solver.network import Network
+from evsp_core.solver.relaxation import Relaxation
+
+EXACT_NODES = 400  # up to this many trips x fleets, HiGHS has the LP's optimum before the other method gets near it
+FAIR_TRIAL = 6  # rounds before an LP whose value lies under the best bound is given up
+
+
+class Bounder:
+    """Posts bounds on ``own``, the problem by the user's weights."""
+
+    def __init__(self, instance: Instance, weights: Weights, own: Problem, budget: Budget, board: Board) -> None:
+        self.instance, self.weights, self.own, self.budget, self.board = instance, weights, own, budget, board
+        self.is_valid = bounds.flow_is_a_relaxation(instance, own)
+        if (bound := bounds.simple_bound(own)) is not None:
+            board.post_bound(bounds.rounded_up(bound, instance, weights))
+
+    def _post(self, bound: float) -> None:
+        if self.is_valid:
+            self.board.post_bound(bounds.rounded_up(bound, self.instance, self.weights))
+
+    def _advance(self, lp: Relaxation, until_s: float) -> bool:
+        """Work on an LP for a while. True if that solved it exactly."""
+        if lp.bonus.size > EXACT_NODES:
+            lp.step()
+            return False
+        lp.solve_exactly(until_s)
+        return True
+
+    def converge(self, lp: Relaxation, proves: Network | None, until_s: float, to_beat: float = -np.inf) -> float:
+        """Solve an LP closely enough, and return its bound. What its duals prove on ``proves`` is posted."""
+        best, n = -np.inf, len(lp.bonus)
+        while self.budget.before(until_s):
+            solved = self._advance(lp, until_s)
+            best = max(best, lp.network.bound(lp.duals))
+            if proves is not None:
+                self._post(best if proves is lp.network else proves.bound(lp.duals))
+            is_close = lp.leak < 0.3 + n / 2000 and abs(lp.value - best) <= lp.unit_cost * n / 2000
+            is_beaten = lp.rounds >= FAIR_TRIAL and max(lp.value, best) < to_beat
+            if solved or is_close or is_beaten or (proves is lp.network and self.board.gap_is_proven):
+                break
+        return best
+
+    def with_tariff(self, plain: Relaxation, until_s: float) -> Relaxation:
+        """Try ever higher surcharges on daytime kWh while the bound rises. Returns the LP with the highest."""
+        best, best_lp = plain.network.bound(plain.duals), plain
+        for level in daytime.surcharges(self.own):
+            before = best
+            for network in daytime.networks(self.own, level):
+                if self.board.gap_is_proven or not self.budget.before(until_s):
+                    return best_lp
+                lp = Relaxation(network, self.budget, plain.unit_cost, best_lp.duals)
+                if (bound := self.converge(lp, network, until_s, to_beat=best)) > best:
+                    best, best_lp = bound, lp
+            if best == before:
+                break
+        return best_lp
+
+    def try_to_disprove(self, until_s: float) -> None:
+        """With every cost 0 but that of a bus too many, a bound above 0 proves that there is no plan."""
+        free = self.instance.problem({})
+        if not bounds.flow_is_a_relaxation(self.instance, free):
+            return
+        lp = Relaxation(Network(free), self.budget, 0.01)
+        while self.board.schedule is None and self.budget.before(until_s):
+            solved = self._advance(lp, until_s)
+            if lp.network.bound(lp.duals) > 1e-3:
+                self.board.impossible = diagnosis.TOO_FEW_BUSES
+                self.budget.stopped.set()
+            if solved or (lp.leak < 0.05 and lp.value < 1e-3):
+                return
