@@ -12,6 +12,7 @@ from evsp_core.solver.network import Network
 from evsp_core.solver.relaxation import Relaxation
 
 EXACT_NODES = 400  # up to this many trips x fleets, HiGHS has the LP's optimum before the other method gets near it
+ROUGH = 10  # times the usual tolerance: enough to dive from, or to compare LPs
 FAIR_TRIAL = 6  # rounds before an LP whose value lies under the best bound is given up
 
 
@@ -36,15 +37,21 @@ class Bounder:
         lp.solve_exactly(until_s)
         return True
 
-    def converge(self, lp: Relaxation, proves: Network | None, until_s: float, to_beat: float = -np.inf) -> float:
-        """Solve an LP closely enough, and return its bound. What its duals prove on ``proves`` is posted."""
+    def converge(
+        self, lp: Relaxation, proves: Network | None, until_s: float, slack: float = 1, to_beat: float = -np.inf
+    ) -> float:
+        """Solve an LP to within ``slack`` times the usual tolerance, and return its bound.
+
+        What its duals prove on ``proves`` is posted.
+        """
         best, n = -np.inf, len(lp.bonus)
         while self.budget.before(until_s):
             solved = self._advance(lp, until_s)
             best = max(best, lp.network.bound(lp.duals))
             if proves is not None:
                 self._post(best if proves is lp.network else proves.bound(lp.duals))
-            is_close = lp.leak < 0.3 + n / 2000 and abs(lp.value - best) <= lp.unit_cost * n / 2000
+            tolerance = slack * min(lp.unit_cost * n / 3000, 2e-4 * abs(best) + 1e-3 * lp.unit_cost)
+            is_close = lp.leak < slack * (0.3 + n / 1000) and abs(lp.value - best) <= tolerance
             is_beaten = lp.rounds >= FAIR_TRIAL and max(lp.value, best) < to_beat
             if solved or is_close or is_beaten or (proves is lp.network and self.board.gap_is_proven):
                 break
@@ -59,7 +66,7 @@ class Bounder:
                 if self.board.gap_is_proven or not self.budget.before(until_s):
                     return best_lp
                 lp = Relaxation(network, self.budget, plain.unit_cost, best_lp.duals)
-                if (bound := self.converge(lp, network, until_s, to_beat=best)) > best:
+                if (bound := self.converge(lp, network, until_s, ROUGH, best)) > best:
                     best, best_lp = bound, lp
             if best == before:
                 break

@@ -92,5 +92,7 @@ def _network(p: Problem, hours: DearHours, surcharge: Array, link_kw: Array) -> 
         rebates["by_departure"][:, fleet] = np.interp(trips["departure_s"] - on_s, times_s, earned)
         rebates["per_s"][:, fleet] = per_s.max()
     lump_sum = lump_kw * rebate.max(axis=1).sum() / 60
-    connect_s = int(p.chargers["connect_s"].min())
-    return Network(p._replace(fleets=fleets, trip_cost=trip_cost), pricing.Rebates(rebates, connect_s), -lump_sum)
+    gone_by_s = np.append(0, np.cumsum(60.0 * rebate.any(axis=1)))
+    cheap_s = np.interp(np.stack([trips["departure_s"], trips["arrival_s"]], axis=1), times_s, gone_by_s)
+    on_links = pricing.Rebates(rebates, cheap_s, int(p.chargers["connect_s"].min()))
+    return Network(p._replace(fleets=fleets, trip_cost=trip_cost), on_links, -lump_sum)

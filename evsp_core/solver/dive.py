@@ -16,9 +16,9 @@ from evsp_core.solver.relaxation import Relaxation
 Block = tuple[int, list[int]]  # a fleet and its trips
 
 DECIDED = 0.8  # of a trip in one fleet
-MOST_ROUNDS = 70
+MOST_ROUNDS = 50
 # These are in units of an ordinary link's cost.
-FIRST_PULL, FULL_PULL = 0.005, 0.05
+FIRST_PULL, FULL_PULL = 0.01, 2.0
 FIRST_PUSH = 1.0
 
 
@@ -36,7 +36,7 @@ def dive(solved: Relaxation, until_s: float, rng: np.random.Generator) -> list[B
         pushes *= 0.9
         if round_ >= 5 and round_ % 2 == 0 and split.sum() > 0.8 * split_before:
             runs = _runs(lp, split)
-            for k in rng.permutation(len(runs))[: 1 + len(runs) // 10]:
+            for k in rng.permutation(len(runs))[: 1 + len(runs) // 3]:
                 pushes[runs[k][1], runs[k][0]] += push
             push = min(1.4 * push, 100 * FIRST_PUSH)
         split_before = split.sum()

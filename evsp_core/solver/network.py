@@ -13,7 +13,7 @@ from evsp_core.solver.compiled.layout import NEVER, Array, Problem
 ARCS = np.dtype([("tail", np.int64), ("head", np.int64), ("cover", np.int64), ("cost", float), ("most", float)])
 ENDS = (("tail", -1.0), ("head", 1.0), ("cover", 1.0))  # an arc's rows, and its sign in each
 GROUPS = 150  # about as many as the first-order method can afford
-NO_REBATES = pricing.Rebates(np.zeros((0, 0), pricing.REBATE), 0)
+NO_REBATES = pricing.Rebates(np.zeros((0, 0), pricing.REBATE), np.zeros((0, 2)), 0)
 OUTSIDE = 0  # where buses come from and go to: a row with no constraint
 
 
@@ -140,9 +140,11 @@ class Network:
         ]
         return np.concatenate(parts)
 
-    def _choices(self, per_km: Array, leaving: Array, entering: Array, count: int, wait_per_s: float) -> Array:
+    def _choices(
+        self, per_km: Array, leaving: Array, entering: Array, count: int, wait_per_s: float, below: float
+    ) -> Array:
         both = np.zeros((2, *leaving.shape, count), pricing.CHOICE)
-        both["reduced_cost"] = np.inf
+        both["reduced_cost"] = below
         pricing.best_links(
             self.problem, self.earliest, self.rebates, per_km, leaving, entering, float(wait_per_s), both[0], both[1]
         )
@@ -151,14 +153,14 @@ class Network:
     def nearest(self, count: int, per_km: float, wait_per_s: float) -> Array:
         """For each trip, the cheapest straight links into it and out of it, whatever the fleet."""
         nothing = np.zeros((len(self.covers), 1))
-        return self._choices(np.array([per_km]), nothing, nothing, count, wait_per_s)[:, :, 0]
+        return self._choices(np.array([per_km]), nothing, nothing, count, wait_per_s, np.inf)[:, :, 0]
 
     def link_arcs(self, duals: Array, bonus: Array, count: int, wait_per_s: float, below: float = np.inf) -> Array:
         """For each trip and fleet, the ``count`` arcs in and out with the least reduced cost, if under ``below``."""
         potential = duals[self.nodes]
         leaving = np.where(np.isinf(bonus), np.inf, potential)
         entering = self.trip_cost - bonus - potential - duals[self.covers, None]
-        both = self._choices(self.problem.fleets["per_km"].copy(), leaving, entering, count, wait_per_s)
+        both = self._choices(self.problem.fleets["per_km"].copy(), leaving, entering, count, wait_per_s, below)
         parts = []
         for choices, inward in zip(both, (True, False), strict=True):
             trip, fleet, _ = found = np.nonzero(choices["reduced_cost"] < below)

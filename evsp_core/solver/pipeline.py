@@ -1,10 +1,12 @@
 """The stages of the fast path, and how they share one or two cores."""
 
+from functools import cached_property
+
 import numpy as np
 
 from evsp_core.model.criteria import Weights
 from evsp_core.solver.board import Board
-from evsp_core.solver.bounding import Bounder
+from evsp_core.solver.bounding import ROUGH, Bounder
 from evsp_core.solver.budget import Budget
 from evsp_core.solver.compiled.layout import Problem
 from evsp_core.solver.dive import Block, dive
@@ -35,7 +37,7 @@ class Pipeline:
         searcher = Searcher(self.landscape, self.budget, [self.seed, 0])
         self._first_plan(searcher, start)
         if self._goes_on():
-            self._dive(self.bounder.with_tariff(self._flow(), self.budget.mark(0.3)))
+            self._dive(self._tighten(self._flow()))
             self._own_bound()
             self._improve(searcher)
 
@@ -55,7 +57,7 @@ class Pipeline:
         lp, n = self._flow(), len(self.own.trips)
         searcher = Searcher(self.landscape, self.budget, [self.seed, 1])
         blocks, seconds = self._dive(lp), n / 100
-        if (priced := self.bounder.with_tariff(lp, self.budget.mark(0.5))) is not lp and self._goes_on():
+        if (priced := self._tighten(lp)) is not lp and self._goes_on():
             lp, blocks = priced, dive(priced, self.budget.mark(0.35), self.rng)
         while n >= SMALL_TRIPS and self._goes_on() and not self.board.gap_is_proven:
             searcher.load(blocks)
@@ -103,15 +105,30 @@ class Pipeline:
     def _own_bound(self) -> None:
         """Where the steering weights differ noticeably from the user's, the bound needs an LP of its own."""
         if not self.steering.is_faint and not self.board.gap_is_proven and self._goes_on():
-            lp = Relaxation(Network(self.own), self.budget, self.landscape.unit_cost)
+            lp = Relaxation(self._own_network, self.budget, self.landscape.unit_cost)
             self.bounder.converge(lp, lp.network, self.budget.mark(0.25))
 
     def _flow(self) -> Relaxation:
-        lp, own = Relaxation(self.network, self.budget, self.landscape.unit_cost), None
-        if self.steering.is_faint:
-            own = Network(self.own) if self.steering.tie_share else self.network
+        lp = Relaxation(self.network, self.budget, self.landscape.unit_cost)
         self.board.stage = "Bounding the best possible plan"
-        self.bounder.converge(lp, own, self.budget.mark(0.25))
+        self.bounder.converge(lp, self._proven_by(lp), self.budget.mark(0.25), ROUGH)
+        return lp
+
+    def _proven_by(self, lp: Relaxation) -> Network | None:
+        """The network on which an LP's duals give a good bound for the user's weights, if there is one."""
+        if lp.network is not self.network or not self.steering.tie_share:
+            return lp.network
+        return self._own_network if self.steering.is_faint else None
+
+    @cached_property
+    def _own_network(self) -> Network:
+        return Network(self.own)
+
+    def _tighten(self, lp: Relaxation) -> Relaxation:
+        """Raise the bound further. Returns the LP that came closest to the real problem."""
+        if self.steering.is_faint:
+            lp = self.bounder.with_tariff(lp, self.budget.mark(0.4))
+            self.bounder.converge(lp, self._proven_by(lp), self.budget.mark(0.15))
         return lp
 
     def _dive(self, lp: Relaxation) -> list[Block]:

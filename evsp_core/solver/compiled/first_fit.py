@@ -5,14 +5,14 @@ import numpy as np
 from evsp_core.solver.compiled.blocks import copy_block, evaluate
 from evsp_core.solver.compiled.changes import candidate_row, count_in, has_room, open_block
 from evsp_core.solver.compiled.chargers import book
-from evsp_core.solver.compiled.jit import entry, inner
-from evsp_core.solver.compiled.layout import DEPOT, MAX_FRAMES, Problem, Search
+from evsp_core.solver.compiled.jit import entry, section
+from evsp_core.solver.compiled.layout import MAX_FRAMES, Problem, Search
 from evsp_core.solver.compiled.links import link_cost
 
 EXTRA_BUS = 200.0  # a bus that the fleet lacks is as bad as this many kWh or minutes of violation
 
 
-@inner
+@section
 def shortlist(p: Problem, s: Search, trip: int, wait_cost_per_s: float) -> int:
     """Put the blocks that reach the trip most cheaply in ``s.frames``, best first. Returns their number."""
     plan, count = s.current, 0
@@ -31,21 +31,32 @@ def shortlist(p: Problem, s: Search, trip: int, wait_cost_per_s: float) -> int:
     return count
 
 
-@inner
-def harm_of_adding(p: Problem, s: Search, row: int, trip: int) -> float:
-    """Write the block with one more trip as the first candidate, and tell how much its violation grows."""
-    plan, candidate = s.current, candidate_row(s.current, 0)
-    copy_block(plan, row, plan, candidate)
-    plan.trips[candidate, plan.blocks[row].n_trips] = trip
-    plan.blocks[candidate].n_trips += 1
-    book(p, plan, s.bench.bookings, row, -1)
-    evaluate(p, plan, s.bench, candidate, s.control.thorough > 0)
-    book(p, plan, s.bench.bookings, row, 1)
-    return (
-        plan.blocks[candidate].violation - plan.blocks[row].violation
-        if plan.blocks[candidate].cost < np.inf
-        else np.inf
-    )
+@section
+def place(p: Problem, s: Search, trip: int, n_listed: int) -> tuple[int, int]:
+    """Try the listed blocks, then a new one of each fleet. Leaves the least harmful as the second candidate.
+
+    Returns the row that it replaces, or -1 for a new block, and its fleet.
+    """
+    plan, trial = s.current, candidate_row(s.current, 0)
+    best_row, least = -1, (np.inf, np.inf)
+    for option in range(n_listed + len(p.fleets)):
+        is_new = option >= n_listed
+        row = open_block(plan, option - n_listed) if is_new else s.frames[option].block
+        plan.totals.n_blocks -= is_new
+        old, new = plan.blocks[row], plan.blocks[trial]
+        copy_block(plan, row, plan, trial)
+        plan.trips[trial, new.n_trips] = trip
+        new.n_trips += 1
+        book(p, plan, s.bench.bookings, row, -1)
+        evaluate(p, plan, s.bench, trial, s.control.thorough > 0)
+        book(p, plan, s.bench.bookings, row, 1)
+        harm = new.violation - old.violation + (EXTRA_BUS if is_new and not has_room(p, s.used, new.fleet) else 0)
+        if new.cost < np.inf and (harm, new.cost if is_new else -np.inf) < least:
+            best_row, least = -1 if is_new else row, (harm, new.cost if is_new else -np.inf)
+            copy_block(plan, trial, plan, trial + 1)
+            if harm <= 0 and not is_new:
+                break
+    return best_row, plan.blocks[trial + 1].fleet
 
 
 @entry
@@ -53,23 +64,8 @@ def first_fit(p: Problem, s: Search, first: int, end: int, wait_cost_per_s: floa
     """Place the trips from ``first`` up to ``end``. One that fits nowhere goes where it does least harm."""
     plan = s.current
     for trip in range(first, end):
-        best_row, best_fleet, least = -1, -1, (np.inf, np.inf)
-        for k in range(shortlist(p, s, trip, wait_cost_per_s)):
-            harm = (harm_of_adding(p, s, s.frames[k].block, trip), -np.inf)
-            if harm[0] < least[0]:
-                best_row, least = s.frames[k].block, harm
-            if least[0] <= 0:
-                break
-        for fleet in range(len(p.fleets) if least[0] > 0 else 0):
-            extra = harm_of_adding(p, s, open_block(plan, fleet), trip) + (
-                0 if has_room(p, s.used, fleet) else EXTRA_BUS
-            )
-            plan.totals.n_blocks -= 1
-            harm = (extra, link_cost(p, fleet, DEPOT, trip) + p.trip_cost[trip, fleet])
-            if harm < least:
-                best_fleet, least = fleet, harm
-        row = open_block(plan, best_fleet) if best_fleet >= 0 else best_row
-        harm_of_adding(p, s, row, trip)
+        row, fleet = place(p, s, trip, shortlist(p, s, trip, wait_cost_per_s))
+        row = row if row >= 0 else open_block(plan, fleet)
         count_in(p, s, row, -1)
-        copy_block(plan, candidate_row(plan, 0), plan, row)
+        copy_block(plan, candidate_row(plan, 1), plan, row)
         count_in(p, s, row, 1)

@@ -25,6 +25,7 @@ class Rebates(NamedTuple):
     """What links earn for charging in cheap hours. ``of`` is empty where there is no such rebate."""
 
     of: Array
+    cheap_s: Array  # [trip, 0 or 1]: the seconds with a rebate that have gone by at its departure, and at its arrival
     connect_s: int
 
 
@@ -34,16 +35,18 @@ class Depots(NamedTuple):
 
 
 @inline
-def drive_cost(p: Problem, rebates: Rebates, earlier: int, later: int, fleet: int, per_km: float, km: float) -> float:
-    """Of a straight link, less its rebate if a stop at a charger pays."""
-    if len(rebates.of):
-        after, before = rebates.of[earlier, fleet], rebates.of[later, fleet]
-        if before.by_departure > after.by_arrival:
-            first, second = p.trips[earlier], p.trips[later]
-            spare_s = second.departure_s - first.arrival_s - p.roads[first.destination, second.origin].least_s
-            rebate = min(before.by_departure - after.by_arrival, after.per_s * (spare_s - rebates.connect_s))
-            return min(per_km * km, per_km * max(km, after.to_km + before.on_km) - rebate)
-    return per_km * km
+def has_rebate(rebates: Rebates, earlier: int, later: int) -> bool:
+    return len(rebates.of) > 0 and rebates.cheap_s[later, 0] > rebates.cheap_s[earlier, 1]
+
+
+@inline
+def rebate(p: Problem, rebates: Rebates, earlier: int, later: int, fleet: int, km: float) -> float:
+    """What a straight link of ``km`` can gain by a stop at a charger."""
+    after, before = rebates.of[earlier, fleet], rebates.of[later, fleet]
+    first, second = p.trips[earlier], p.trips[later]
+    spare_s = second.departure_s - first.arrival_s - p.roads[first.destination, second.origin].least_s
+    earned = min(before.by_departure - after.by_arrival, after.per_s * (spare_s - rebates.connect_s))
+    return max(0.0, earned - p.fleets[fleet].per_km * max(0.0, after.to_km + before.on_km - km))
 
 
 @inline
@@ -71,8 +74,10 @@ def best_links(
 ) -> None:
     """For each trip and fleet, find the straight links into and out of it with the least reduced cost.
 
-    That is the link's cost + ``leaving`` + ``entering``, and ``wait_per_s`` to favour short waits.
+    That is the link's cost + ``leaving`` + ``entering``, and ``wait_per_s`` to favour short waits. ``into`` and
+    ``out`` start out filled with the reduced cost that a link must be under.
     """
+    below = into[0, 0, 0].reduced_cost
     for later in range(len(p.trips)):
         for earlier in range(later - 1, earliest[later] - 1, -1):
             km = straight_km(p, earlier, later)
@@ -80,11 +85,15 @@ def best_links(
                 continue
             handover = handover_cost(p, earlier, later)
             wait = wait_per_s * (p.trips[later].departure_s - p.trips[earlier].arrival_s)
+            rebated = has_rebate(rebates, earlier, later)
             for fleet in range(len(per_km)):
-                cost = drive_cost(p, rebates, earlier, later, fleet, per_km[fleet], km) + handover
+                cost = per_km[fleet] * km + handover
+                if rebated:
+                    cost -= rebate(p, rebates, earlier, later, fleet, km)
                 reduced_cost = cost + wait + leaving[earlier, fleet] + entering[later, fleet]
-                consider(into, later, fleet, earlier, reduced_cost, cost)
-                consider(out, earlier, fleet, later, reduced_cost, cost)
+                if reduced_cost < below:
+                    consider(into, later, fleet, earlier, reduced_cost, cost)
+                    consider(out, earlier, fleet, later, reduced_cost, cost)
 
 
 @entry
@@ -113,9 +122,11 @@ def sweep_awards(
         for earlier in range(earliest[later], later):
             km = straight_km(p, earlier, later)
             if km < np.inf:
-                handover = handover_cost(p, earlier, later)
+                handover, rebated = handover_cost(p, earlier, later), has_rebate(rebates, earlier, later)
                 for fleet in range(len(p.fleets)):
-                    cost = drive_cost(p, rebates, earlier, later, fleet, p.fleets[fleet].per_km, km) + handover
+                    cost = p.fleets[fleet].per_km * km + handover
+                    if rebated:
+                        cost -= rebate(p, rebates, earlier, later, fleet, km)
                     reach[fleet] = min(reach[fleet], potential[earlier, fleet] + cost)
         award = np.inf
         for fleet in range(len(p.fleets)):
