@@ -3,6 +3,8 @@
 import threading
 import time
 
+import highspy
+
 
 class Budget:
     """Counts seconds: on the wall or, for a solve that must be repeatable, the nominal ones that its stages report."""
@@ -31,3 +33,13 @@ class Budget:
 
     def before(self, mark_s: float) -> bool:
         return self.left_s > 0 and self.used_s < mark_s
+
+    def highs(self, until_s: float) -> highspy.Highs:
+        """A silent HiGHS that gives up at that moment, or when the solve is stopped."""
+        highs = highspy.Highs()
+        highs.silent()
+        if not self.by_work:
+            highs.setOptionValue("time_limit", max(until_s - self.used_s, 1e-3))
+        for interrupt in (highs.cbSimplexInterrupt, highs.cbMipInterrupt):
+            interrupt.subscribe(lambda event: event.interrupt(self.stopped.is_set()))
+        return highs

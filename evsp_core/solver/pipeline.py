@@ -1,5 +1,6 @@
 """The stages of the fast path, and how they share one or two cores."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -17,7 +18,8 @@ from evsp_core.solver.search import Searcher, survey
 from evsp_core.solver.ties import steering
 
 SMALL_TRIPS = 50  # below this, many short, hot searches do better than a long one
-HEAT = (0.05, 0.002)  # from and to, in units of an ordinary link's cost
+SHORT_BLOCK = 10  # trips
+LAST_HEAT, LOW_HEAT, HIGH_HEAT = 0.001, 0.05, 2.5  # temperatures, in units of an ordinary link's cost
 GRACE_SLICES = 20  # the search for a first plan gets these even if loading has used up the time
 
 
@@ -47,7 +49,7 @@ class Pipeline:
         self._first_plan(searcher, start)
         self._own_bound()
         while self.board.dived is None and self._goes_on():
-            searcher.cool(0.5, HEAT, lambda: self._post(searcher) or self.board.dived is not None)
+            self._anneal(searcher, 0.5, LOW_HEAT, lambda: self.board.dived is not None)
         self._improve(searcher)
 
     def run_flow_side(self) -> None:
@@ -59,18 +61,41 @@ class Pipeline:
         blocks, seconds = self._dive(lp), n / 100
         if (priced := self._tighten(lp)) is not lp and self._goes_on():
             lp, blocks = priced, dive(priced, self.budget.mark(0.35), self.rng)
-        while n >= SMALL_TRIPS and self._goes_on() and not self.board.gap_is_proven:
+        if n < SMALL_TRIPS:
+            return
+        # Short blocks that batteries cut up owe little to the LP's structure, and gain most from one long, hot search.
+        if n <= SHORT_BLOCK * len(blocks) and self.own.fleets["electric"].all():
+            searcher.load(blocks)
+            seconds = min(self.budget.left_s, n / 5)
+            self._anneal(searcher, seconds, self._heat_for(seconds), self._flow_side_is_done)
+        while not self._flow_side_is_done():
             searcher.load(blocks)
             searcher.loosen()
-            searcher.cool(
-                min(seconds, 0.6 * self.budget.left_s), HEAT, lambda: self._post(searcher) or self.board.gap_is_proven
-            )
-            if self.budget.left_s < 2.5 * seconds or self._is_stale(searcher.steps):
+            self._anneal(searcher, min(seconds, 0.7 * self.budget.left_s), LOW_HEAT, self._flow_side_is_done)
+            if self.budget.left_s < 2 * seconds:
                 break
             blocks = dive(lp, self.budget.mark(0.3), self.rng)
-        if n >= SMALL_TRIPS and self.board.schedule is not None and not self.board.gap_is_proven:
+        if self.board.schedule is not None and not self._flow_side_is_done():
             searcher.resume(self.board.schedule)
-            self._cycle(searcher, min(self.budget.left_s, 2.5 * seconds), HEAT[0])
+            self._cycle(searcher, self.budget.left_s, LOW_HEAT)
+
+    def _flow_side_is_done(self) -> bool:
+        return self.board.gap_is_proven or not self._goes_on()
+
+    def _heat_for(self, seconds: float) -> float:
+        """The longer a search is for its size, the more of its start it can afford to melt."""
+        return float(np.clip(LOW_HEAT * (150 * seconds / len(self.own.trips)) ** 2, LOW_HEAT, HIGH_HEAT))
+
+    def _anneal(
+        self, searcher: Searcher, seconds: float, heat: float, is_done: Callable[[], bool] = lambda: False
+    ) -> None:
+        """Most of the time goes to the upper temperatures, where the plan takes its shape."""
+
+        def after_slice() -> bool:
+            return self._post(searcher) or is_done()
+
+        searcher.cool(0.92 * seconds, (heat, heat / 25), after_slice)
+        searcher.cool(0.08 * seconds, (heat / 25, LAST_HEAT), after_slice)
 
     def _goes_on(self) -> bool:
         return self.budget.left_s > 0 and not (self.board.gap_is_proven and not self.steering.tie_share)
@@ -92,11 +117,11 @@ class Pipeline:
         for _ in range(GRACE_SLICES):
             if self.budget.stopped.is_set() or self.board.schedule is not None:
                 return
-            searcher.slice(HEAT[0])
+            searcher.slice(LOW_HEAT)
             self.board.post(searcher)
         until_s = self.budget.mark(0.15)
         while self.board.schedule is None and self.board.dived is None and self.budget.before(until_s):
-            searcher.cool(0.2, HEAT, lambda: self._post(searcher) or self.board.schedule is not None)
+            self._anneal(searcher, 0.2, LOW_HEAT, lambda: self.board.schedule is not None)
             if self._is_stale(searcher.steps):
                 break
         if self.board.schedule is None and self.budget.left_s:
@@ -147,8 +172,10 @@ class Pipeline:
         seconds, idle_cycles, last_gain = 0.02 + n / 1500, 0, searcher.steps
         while self._goes_on():
             cost = board.cost
-            boost = 4 ** (idle_cycles % (6 if n < SMALL_TRIPS else 2))
-            self._cycle(searcher, budget.left_s if budget.left_s < 2.5 * seconds else seconds, boost * HEAT[0])
+            seconds = budget.left_s if budget.left_s < 2.5 * seconds else seconds
+            self._cycle(
+                searcher, seconds, LOW_HEAT * 4 ** (idle_cycles % 6) if n < SMALL_TRIPS else self._heat_for(seconds)
+            )
             gain = cost - board.cost if board.schedule else 0.0
             idle_cycles, last_gain = (
                 (0, searcher.steps) if gain > 1e-10 * abs(board.cost) else (idle_cycles + 1, last_gain)
@@ -165,10 +192,10 @@ class Pipeline:
     def _cycle(self, searcher: Searcher, seconds: float, heat: float) -> None:
         """Anneal, and then settle ties, which only a far lower temperature feels."""
         tie_heat = self.steering.tie_per_km / self.landscape.unit_cost if self.steering.is_faint else 0.0
-        searcher.cool((0.9 if tie_heat else 1) * seconds, (heat, HEAT[1]), lambda: self._post(searcher))
+        self._anneal(searcher, (0.93 if tie_heat else 1) * seconds, heat)
         if tie_heat and self.board.schedule is not None:
             searcher.resume(self.board.schedule)
             penalty = searcher.state.control["penalty"]
             searcher.state.control["penalty"] = max(penalty, self.landscape.unit_cost)
-            searcher.cool(0.1 * seconds, (tie_heat, tie_heat / 10), lambda: self._post(searcher))
+            searcher.cool(0.07 * seconds, (tie_heat, tie_heat / 10), lambda: self._post(searcher))
             searcher.state.control["penalty"] = penalty

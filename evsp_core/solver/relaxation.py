@@ -73,10 +73,8 @@ class Relaxation:
         live = np.unique(np.concatenate([self._depot_arcs[end] for end, _ in ENDS]))
         row_of = np.zeros(self.network.n_rows, np.int32)
         row_of[live] = np.arange(len(live)) - 1  # OUTSIDE comes first, and is no row
-        highs = highspy.Highs()
-        highs.silent()
+        highs = self.budget.highs(until_s)
         highs.setOptionValue("solver", "simplex")
-        highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(not self.budget.before(until_s)))
         demand = self.network.demand[live[1:]]
         highs.addRows(len(demand), demand, demand, 0, np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0))
         while self.budget.before(until_s):

@@ -62,7 +62,10 @@ class Searcher:
     def __init__(self, landscape: Landscape, budget: Budget, seed: Sequence[int]) -> None:
         self.problem, self.unit_cost, self.budget = landscape.problem, landscape.unit_cost, budget
         p, length = landscape.problem, landscape.longest_block
-        n, n_offers = len(p.trips), (min(length, 60) + 60 if len(p.chargers) else 0)
+        n, n_bands = len(p.trips), len(np.unique(p.tariff["until_min"]))
+        n_offers = (
+            min(length, 120) + 2 * n_bands + 50 if len(p.chargers) else 0
+        )  # beyond these, a block is offered no more
         rows = n + 1 + MAX_FRAMES
         current, best = (
             Schedule(

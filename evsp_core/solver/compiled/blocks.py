@@ -69,18 +69,28 @@ def try_other_ways(p: Problem, bench: Workbench, fleet: int, n_links: int, servi
             take_way(p, depot, leg, best, best_via)
 
 
-@section
-def choose_ways(p: Problem, bench: Workbench, fleet: int, n_links: int, service_s: int, thorough: bool) -> Verdict:
+@inner
+def judge_plain_ways(p: Problem, bench: Workbench, fleet: int, n_links: int, service_s: int) -> Verdict:
     missing = stranded = 0
     for link in range(n_links):
         if not take_plain_way(p, bench, fleet, bench.legs[link]):
             missing += 1
             stranded += is_pull(bench.legs[link])
-    verdict = (np.inf, 0.0, np.inf, 0) if missing else judge_ways(p, bench, fleet, n_links, service_s)
-    if verdict[2] > 0 and p.fleets[fleet].electric and take_detours(p, bench, fleet, n_links):
-        verdict = judge_ways(p, bench, fleet, n_links, service_s)
-    if verdict[0] == np.inf:
-        return (stranded * p.rules.stranded_cost, stranded * STRANDED, 0.0, 0) if 0 < missing == stranded else verdict
+    if missing:
+        return stranded * p.rules.stranded_cost if missing == stranded else np.inf, missing * STRANDED, np.inf, 0
+    return judge_ways(p, bench, fleet, n_links, service_s)
+
+
+@section
+def choose_ways(p: Problem, bench: Workbench, fleet: int, n_links: int, service_s: int, thorough: bool) -> Verdict:
+    verdict = judge_plain_ways(p, bench, fleet, n_links, service_s)
+    if verdict[2] > 0 and p.fleets[fleet].electric:
+        found = take_detours(p, bench, fleet, n_links)
+        other = judge_ways(p, bench, fleet, n_links, service_s) if found else verdict
+        is_better = found and other[0] < np.inf and (other[1] <= verdict[1] + TINY or verdict[0] == np.inf)
+        verdict = other if is_better else judge_plain_ways(p, bench, fleet, n_links, service_s)
+    if verdict[2] == np.inf:
+        return verdict
     if thorough:
         try_other_ways(p, bench, fleet, n_links, service_s, verdict)
         verdict = judge_ways(p, bench, fleet, n_links, service_s)

@@ -1,0 +1,1 @@
+"""Speed, quality and memory on real timetables and published instances. Run ``python -m benchmarks``."""

@@ -1,0 +1,81 @@
+"""Runs one case as a user would, by the ``evsp`` command in a fresh process. Needs a Unix, for the peak memory."""
+
+import os
+import subprocess
+import sys
+import threading
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+from benchmarks.carpaneto import write_instance
+from benchmarks.cases import GENERATED, SHARED, Case
+from evsp_core import Plan, load_plan
+from evsp_core.model.plan import relative_gap
+
+EVSP = [sys.executable, "-m", "evsp_core"]
+
+
+@dataclass(frozen=True)
+class Result:
+    case: Case
+    scenario: Path
+    plan: Plan | None
+    wall_s: float
+    peak_mb: float
+    complaint: str  # the solver's, or the independent checker's
+
+    def seconds_to(self, most_objective: float | None, most_gap: float | None = None) -> float | None:
+        """When the plan first was that good; None if never."""
+        for step in self.plan.progress if self.plan else ():
+            gap = relative_gap(step.objective, step.bound)
+            is_proven = most_gap is None or (gap is not None and gap <= most_gap)
+            if is_proven and (most_objective is None or step.objective <= most_objective):
+                return step.seconds
+        return None
+
+
+def _scenario_of(case: Case, work: Path) -> Path:
+    if case.source == GENERATED:
+        write_instance(work / "generated.inp", n_depots=4, n_trips=1500, seed=0)
+        return work / "generated.inp"
+    if case.date:
+        command = [*EVSP, "import-gtfs", str(case.source), "--date", case.date, "--out", str(work / case.name)]
+        subprocess.run(command, check=True, capture_output=True)
+        return work / case.name
+    return Path(case.source)
+
+
+def measure(case: Case, work: Path, seed: int) -> Result:
+    scenario, out = _scenario_of(case, work), work / "plan"
+    flags = {"profile": case.profile, "time-limit": case.time_limit_s, "gap": case.stop_gap, "seed": seed, "out": out}
+    command = [*EVSP, "solve", str(scenario), *(f"--{name}={value}" for name, value in flags.items())]
+    started = time.monotonic()
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as process:
+        messages = process.stderr.read() if process.stderr else ""
+        _, status, usage = os.wait4(process.pid, 0)
+    wall_s, peak_mb = time.monotonic() - started, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    if status:
+        return Result(case, scenario, None, wall_s, peak_mb, messages)
+    checker = [sys.executable, "-B", str(SHARED / "tools/check_plan.py"), str(scenario), str(out)]
+    verdict = subprocess.run(checker, capture_output=True, text=True, check=False)
+    complaint = verdict.stdout + verdict.stderr if verdict.returncode else ""
+    return Result(case, scenario, load_plan(out), wall_s, peak_mb, complaint)
+
+
+def baseline_seconds(result: Result, most_objective: float, cap_s: float) -> float | None:
+    """When the baseline first had a plan that good, start-up included as for our own; None if not within the cap."""
+    command = [sys.executable, "-m", "benchmarks.baseline", str(result.scenario), result.case.profile]
+    started = time.monotonic()
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        timer = threading.Timer(cap_s, process.kill)  # HiGHS does not watch its own limit during presolve
+        timer.start()
+        reached = any(float(line) <= most_objective for line in process.stdout or ())
+        seconds = time.monotonic() - started
+        timer.cancel()
+        process.kill()
+    if not reached and seconds < cap_s:
+        raise RuntimeError(
+            f"the baseline of {result.case.label} ended after {seconds:.0f} s without reaching its target"
+        )
+    return seconds if reached else None
