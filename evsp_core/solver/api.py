@@ -99,7 +99,7 @@ def _solve_fast(
     from evsp_core.solver.warmup import compile_once
 
     def while_compiling() -> None:
-        incumbent.report("Compiling the solver (first run only, about half a minute)")
+        incumbent.report("Compiling the solver (first run only, under a minute)")
         if should_stop():
             raise _StoppedError
 

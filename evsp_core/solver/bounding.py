@@ -1,5 +1,7 @@
 """Working the flow LPs for their bounds: the plain one, those that know the tariff, and the one that disproves."""
 
+from functools import cached_property
+
 import numpy as np
 
 from evsp_core.model.criteria import Weights
@@ -74,14 +76,18 @@ class Bounder:
 
     def try_to_disprove(self, until_s: float) -> None:
         """With every cost 0 but that of a bus too many, a bound above 0 proves that there is no plan."""
-        free = self.instance.problem({})
-        if not bounds.flow_is_a_relaxation(self.instance, free):
-            return
-        lp = Relaxation(Network(free), self.budget, 0.01)
-        while self.board.schedule is None and self.budget.before(until_s):
+        while self.board.schedule is None and self.budget.before(until_s) and (lp := self._free):
             solved = self._advance(lp, until_s)
             if lp.network.bound(lp.duals) > 1e-3:
                 self.board.impossible = diagnosis.TOO_FEW_BUSES
                 self.budget.stopped.set()
             if solved or (lp.leak < 0.05 and lp.value < 1e-3):
-                return
+                self._free = None
+
+    @cached_property
+    def _free(self) -> Relaxation | None:
+        """The LP that may prove that there is no plan, as long as it still may."""
+        free = self.instance.problem({})
+        return (
+            Relaxation(Network(free), self.budget, 0.01) if bounds.flow_is_a_relaxation(self.instance, free) else None
+        )

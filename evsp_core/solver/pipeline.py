@@ -124,8 +124,7 @@ class Pipeline:
             self._anneal(searcher, 0.2, LOW_HEAT, lambda: self.board.schedule is not None)
             if self._is_stale(searcher.steps):
                 break
-        if self.board.schedule is None and self.budget.left_s:
-            self.bounder.try_to_disprove(self.budget.mark(0.15))
+        self.bounder.try_to_disprove(self.budget.mark(0.15))
 
     def _own_bound(self) -> None:
         """Where the steering weights differ noticeably from the user's, the bound needs an LP of its own."""
@@ -187,6 +186,8 @@ class Pipeline:
                 budget.stopped.set()
             elif board.schedule is not None:
                 searcher.resume(board.schedule)
+            else:
+                self.bounder.try_to_disprove(budget.used_s + seconds)
             seconds *= 1 if n < SMALL_TRIPS else 2
 
     def _cycle(self, searcher: Searcher, seconds: float, heat: float) -> None:
