@@ -95,13 +95,15 @@ def _trace(bars: pd.DataFrame, name: str, colour: str, thickness: float) -> go.B
 
 
 def _groups(blocks: pd.DataFrame, row_px: int) -> tuple[list[dict[str, Any]], dict[str, list[Any]]]:
-    """A rule above each fleet, and its name beside it wherever that does not run into the name above."""
+    """A rule above each fleet, and its name beside it: moved down to clear the name above, or else left out."""
     rules = []
     labels: dict[str, list[Any]] = {"tickvals": [], "ticktext": []}
     for (depot, vehicle_type), rows in blocks.groupby(["depot", "vehicle_type"]).row:
         rules.append(_across(rows.min() - 0.5, rows.min() - 0.5, type="line", line={"color": MUTED, "width": 0.7}))
-        if not labels["tickvals"] or (rows.mean() - labels["tickvals"][-1]) * row_px >= LABEL_PX - 3:
-            labels["tickvals"].append(rows.mean())
+        label_rows = LABEL_PX / row_px
+        at = max([rows.mean(), *(above + label_rows for above in labels["tickvals"][-1:])])
+        if at <= min(rows.max() + label_rows / 2, len(blocks) - 0.4):
+            labels["tickvals"].append(at)
             labels["ticktext"].append(f"<b>{escape(depot)}</b> {len(rows)} × {escape(vehicle_type)} ")
     return rules, labels
 

@@ -18,7 +18,7 @@ from evsp_core.model.folders import writing_to
 from evsp_core.model.plan import Plan
 from evsp_core.model.scenario import Scenario
 
-_SAVING_S = 0.2  # kept back from the limit, to save the plan and exit
+_SAVING_S = 0.6  # kept back from the limit, to save the plan and for Python's own start and exit
 _LEAST_SOLVE_S = 1.0  # where loading has used up the limit, a plan a little late beats none
 _SAME_KEYPRESS_S = 1.0  # wrappers such as make pass on a signal that the terminal has already sent
 

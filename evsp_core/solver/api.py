@@ -98,13 +98,16 @@ def _solve_fast(
     from evsp_core.solver.fast import solve_fast  # numba takes a while to import, and the MILP does without it
     from evsp_core.solver.warmup import compile_once
 
+    loaded_s = incumbent.seconds
+
     def while_compiling() -> None:
+        incumbent.started = time.monotonic() - loaded_s  # the compile is not on the solve's clock
         incumbent.report("Compiling the solver (first run only, under a minute)")
         if should_stop():
             raise _StoppedError
 
     try:
-        incumbent.started += compile_once(while_compiling)
+        compile_once(while_compiling)
     except _StoppedError:
         if incumbent.plan is None:
             raise NoPlanError(["The solve was stopped before its first plan."], proven=False) from None

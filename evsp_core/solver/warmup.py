@@ -1,9 +1,8 @@
 """The one-off compile of the inner loops, done in one go so that no solve is held up halfway."""
 
 import functools
-import time
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from threading import Thread
 
 import numpy as np
@@ -45,15 +44,11 @@ def _compilation() -> Future[None]:
     return future
 
 
-def compile_once(while_waiting: Callable[[], None] = lambda: None) -> float:
-    """Compile the inner loops, or load them. Returns the seconds spent compiling: 0 if they were cached."""
-    started, future = time.monotonic(), _compilation()
-    while True:
-        try:
-            future.result(timeout=0.2)
-        except TimeoutError:
-            if time.monotonic() - started > LOADING_S:
-                while_waiting()
-        else:
-            waited_s = time.monotonic() - started
-            return waited_s if waited_s > LOADING_S else 0.0
+def compile_once(while_compiling: Callable[[], None] = lambda: None) -> None:
+    """Load the inner loops or, the first time, compile them."""
+    future = _compilation()
+    wait([future], LOADING_S)
+    while not future.done():
+        while_compiling()
+        wait([future], 0.2)
+    future.result()
