@@ -1,6 +1,5 @@
 """Runs one case as a user would, by the ``evsp`` command in a fresh process. Needs a Unix, for the peak memory."""
 
-import os
 import subprocess
 import sys
 import threading
@@ -50,13 +49,12 @@ def measure(case: Case, work: Path, seed: int) -> Result:
     scenario, out = _scenario_of(case, work), work / "plan"
     flags = {"profile": case.profile, "time-limit": case.time_limit_s, "gap": case.stop_gap, "seed": seed, "out": out}
     command = [*EVSP, "solve", str(scenario), *(f"--{name}={value}" for name, value in flags.items())]
-    started = time.monotonic()
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as process:
-        messages = process.stderr.read() if process.stderr else ""
-        _, status, usage = os.wait4(process.pid, 0)
-    wall_s, peak_mb = time.monotonic() - started, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    if status:
-        return Result(case, scenario, None, wall_s, peak_mb, messages)
+    done = subprocess.run(
+        [sys.executable, "-m", "benchmarks.usage", *command], capture_output=True, text=True, check=False
+    )
+    wall_s, peak_mb = map(float, done.stdout.split())
+    if done.returncode:
+        return Result(case, scenario, None, wall_s, peak_mb, done.stderr)
     checker = [sys.executable, "-B", str(SHARED / "tools/check_plan.py"), str(scenario), str(out)]
     verdict = subprocess.run(checker, capture_output=True, text=True, check=False)
     complaint = verdict.stdout + verdict.stderr if verdict.returncode else ""

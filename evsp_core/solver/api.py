@@ -16,10 +16,8 @@ from evsp_core.solver.updates import OnUpdate
 
 METHODS = ("auto", "milp")
 NO_SOLUTION = "Every way of running the trips breaks a rule. Add buses or charging, or relax the rules."
-PROVABLE_TRIPS, PROOF_S = (
-    12,
-    5.0,
-)  # for so few trips, the paper's model gets this long to close what the search left open
+# For so few trips, the paper's model gets this long to close what the search left open.
+PROVABLE_TRIPS, PROOF_S = 12, 5.0
 
 
 def solve(

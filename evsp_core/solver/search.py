@@ -20,7 +20,6 @@ THOROUGH_TRIPS = 25  # up to this size, every evaluation tries all ways of every
 STEP_S = 1.5e-5  # nominal
 SLICE_STEPS = 300
 TRIPS_AT_ONCE = 500
-LOOSE_PENALTY = 0.05  # per kWh or minute, in units of an ordinary link's cost
 
 
 class Landscape(NamedTuple):
@@ -35,9 +34,7 @@ class Landscape(NamedTuple):
 def _longest_block(p: Problem) -> int:
     """No block has more trips than the most that do not overlap."""
     count, free_s = 0, -np.inf
-    for arrival_s, departure_s in sorted(
-        zip(p.trips["arrival_s"].tolist(), p.trips["departure_s"].tolist(), strict=True)
-    ):
+    for arrival_s, departure_s in sorted(p.trips[["arrival_s", "departure_s"]].tolist()):
         if departure_s >= free_s:
             count, free_s = count + 1, arrival_s
     return count
@@ -63,9 +60,8 @@ class Searcher:
         self.problem, self.unit_cost, self.budget = landscape.problem, landscape.unit_cost, budget
         p, length = landscape.problem, landscape.longest_block
         n, n_bands = len(p.trips), len(np.unique(p.tariff["until_min"]))
-        n_offers = (
-            min(length, 120) + 2 * n_bands + 50 if len(p.chargers) else 0
-        )  # beyond these, a block is offered no more
+        # Room for a stay on every link, the tariff's bands twice over, and stays that others' bookings cut up.
+        n_offers = min(length, 120) + 2 * n_bands + 50 if len(p.chargers) else 0
         rows = n + 1 + MAX_FRAMES
         current, best = (
             Schedule(
@@ -100,7 +96,8 @@ class Searcher:
         )
         self.state.control["thorough"] = n <= THOROUGH_TRIPS
         self.state.control["n_frames"] = 8
-        self.state.control["penalty"] = self.unit_cost
+        self._penalty_limits = 1e-4 * self.unit_cost, p.rules["stranded_cost"]
+        self.penalty = 1
         self.state.control["bus_penalty"] = p.rules["stranded_cost"] / 2
         self.steps = 0
         self._clear()
@@ -109,9 +106,8 @@ class Searcher:
         s = self.state
         s.bench.bookings.fill(0)
         s.used.fill(0)
-        s.current.totals["n_blocks"] = s.current.totals["cost"] = s.control["violation"] = s.control[
-            "n_violating"
-        ] = s.control["extra_buses"] = 0
+        s.current.totals["n_blocks"] = s.current.totals["cost"] = 0
+        s.control["violation"] = s.control["n_violating"] = s.control["extra_buses"] = 0
         s.best.totals["cost"] = np.inf
 
     def first_fit(self) -> None:
@@ -161,9 +157,14 @@ class Searcher:
         """Of the best schedule since the last start that keeps every rule; infinite if there is none."""
         return float(self.state.best.totals["cost"])
 
-    def loosen(self) -> None:
-        """Let the rules be broken cheaply for a while."""
-        self.state.control["penalty"] = LOOSE_PENALTY * self.unit_cost
+    @property
+    def penalty(self) -> float:
+        """For each kWh or minute by which a block breaks the rules, in units of ``unit_cost``."""
+        return float(self.state.control["penalty"] / self.unit_cost)
+
+    @penalty.setter
+    def penalty(self, value: float) -> None:
+        self.state.control["penalty"] = np.clip(value * self.unit_cost, *self._penalty_limits)
 
     def slice(self, heat: float) -> int:
         """Some moves at a temperature in units of ``unit_cost``. Tells after how many the blocks kept the rules."""
@@ -174,15 +175,14 @@ class Searcher:
 
     def cool(self, seconds: float, heat: tuple[float, float], after_slice: Callable[[], bool]) -> None:
         """Anneal from one temperature to another, or until ``after_slice`` is true."""
-        control, started_s, done = self.state.control, self.budget.used_s, 0.0
-        limits = 1e-4 * self.unit_cost, self.problem.rules["stranded_cost"]
+        started_s, done = self.budget.used_s, 0.0
         while done < 1 and self.budget.left_s:
             valid_steps = self.slice(heat[0] * (heat[1] / heat[0]) ** done)
             advance = (self.budget.used_s - started_s) / max(seconds, 1e-3) - done
             done += advance
             # The penalty finds the level at which the rules hold some of the time.
             pace = min(1.0, 25 * advance) if valid_steps < 0.3 * SLICE_STEPS else -min(0.5, 10 * advance)
-            control["penalty"] = np.clip(control["penalty"] * np.exp(pace), *limits)
+            self.penalty *= np.exp(pace)
             if after_slice():
                 return
 

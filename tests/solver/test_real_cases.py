@@ -43,6 +43,8 @@ def test_a_real_city_is_planned_near_its_bound(city, profile, allowed, shared, s
     reference = next(float(row["bound"]) for row in rows if (row["scenario"], row["profile"]) == (city, profile))
     plan = solved(f"scenarios/{city}", profile, 8)
     assert 0.99 * reference <= plan.bound <= plan.objective <= (1 + allowed) * reference
+    if (city, profile) == ("whatcom", "cost"):
+        assert plan.bound > 1.004 * reference, "the bound should know that power costs more by day"
 
 
 @pytest.mark.parametrize("name", ["n50m2s0", "n100m4s0", "n150m4s0", "m4n500s0"])
