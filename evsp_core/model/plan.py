@@ -39,6 +39,11 @@ def relative_gap(objective: float, bound: float | None) -> float | None:
     return None if bound is None else max(objective - bound, 0) / max(abs(objective), 1e-9)
 
 
+def proven_status(objective: float, bound: float | None) -> Status:
+    gap = relative_gap(objective, bound)
+    return Status.OPTIMAL if gap is not None and gap <= OPTIMAL_GAP else Status.FEASIBLE
+
+
 @dataclass(frozen=True, eq=False)
 class Plan:
     """``events`` has the columns of ``events.csv``. A blank is "" in a text column and NaN in a number column."""

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from evsp_core.model.clock import DAY_S, parse_time
 from evsp_core.model.criteria import PROFILES, Weights, valid_weights
 from evsp_core.model.errors import Fault, InputError, suggest
 from evsp_core.model.settings import Charger, Depot, Settings, VehicleType
@@ -66,6 +67,11 @@ class Timetabled:
         stops = self.stops.dropna(subset=["lat", "lon"])
         places = dict(zip(stops.stop_id, zip(stops.lat, stops.lon, strict=True), strict=True))
         return places | {d.id: (d.lat, d.lon) for d in self.settings.depots if d.lat is not None and d.lon is not None}
+
+    @cached_property
+    def tariff_bands(self) -> list[tuple[int, float, float]]:
+        """Each band's start in seconds of the day, its price and its CO₂ per kWh, in order of time."""
+        return sorted((parse_time(b.start) % DAY_S, b.price, b.co2_kg_per_kwh) for b in self.settings.tariff)
 
     def types_for(self, line: str, own_types: tuple[str, ...]) -> tuple[str, ...]:
         """The vehicle types that may run a trip, given its ``line`` and ``types`` columns."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from evsp_core.model.checker import check
 from evsp_core.model.criteria import PROFILES, Weights, weighted_sum
-from evsp_core.model.plan import OPTIMAL_GAP, Improvement, Plan, Status, relative_gap
+from evsp_core.model.plan import Improvement, Plan, proven_status
 from evsp_core.model.scenario import Scenario
 from evsp_core.solver.itinerary import Draft
 from evsp_core.solver.updates import OnUpdate, Update
@@ -56,8 +56,7 @@ class Incumbent:
         if bound is not None and bound > plan.objective:
             # By rounding only: anything more would be a fault in the proof, and then nothing is claimed.
             bound = plan.objective if bound - plan.objective <= 1e-5 * max(1.0, abs(bound)) else None
-        gap = relative_gap(plan.objective, bound)
-        status = Status.OPTIMAL if gap is not None and gap <= OPTIMAL_GAP else Status.FEASIBLE
+        status = proven_status(plan.objective, bound)
         progress = (*plan.progress, Improvement(self.seconds, plan.objective, bound))
         self.plan = replace(plan, bound=bound, status=status, seconds=self.seconds, progress=progress)
 

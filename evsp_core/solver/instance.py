@@ -8,7 +8,7 @@ from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
-from evsp_core.model.clock import DAY_S, parse_time
+from evsp_core.model.clock import DAY_S
 from evsp_core.model.scenario import Benchmark, Scenario, Timetabled
 from evsp_core.model.settings import Charger, Depot, VehicleType
 from evsp_core.solver.compiled import layout
@@ -173,8 +173,8 @@ class TimetableInstance:
     def _tariff(self, w: Mapping[str, float]) -> Array:
         """The lowest weighted price in each minute."""
         bands = sorted(
-            (parse_time(band.start) % DAY_S, w["charging_cost"] * band.price + w["co2_kg"] * band.co2_kg_per_kwh)
-            for band in self.scenario.settings.tariff
+            (start_s, w["charging_cost"] * price + w["co2_kg"] * co2)
+            for start_s, price, co2 in self.scenario.tariff_bands
         )
         starts_s, prices = np.array(bands or [(0, 0)], float).T
         minutes = np.arange(DAY_MIN)
@@ -190,7 +190,7 @@ class TimetableInstance:
 
     @cached_property
     def _tariff_changes_s(self) -> list[int]:
-        bands = sorted((parse_time(b.start) % DAY_S, b.price, b.co2_kg_per_kwh) for b in self.scenario.settings.tariff)
+        bands = self.scenario.tariff_bands
         return [band[0] for k, band in enumerate(bands) if band[1:] != bands[k - 1][1:]]
 
     def _change_cost(self, weight: float) -> Array:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from evsp_core.model.clock import DAY_S, format_time, parse_time
+from evsp_core.model.clock import DAY_S, format_time
 from evsp_core.model.criteria import CRITERIA
 from evsp_core.model.plan import EVENT_COLUMNS
 from evsp_core.model.scenario import Benchmark, Timetabled
@@ -54,7 +54,7 @@ class _Logbook:
         self.scenario, self.roads = scenario, roads
         self.trips = list(scenario.trips.itertuples())
         self.penalties = {(c.from_line, c.to_line): c.penalty for c in scenario.settings.line_changes}
-        self.bands = sorted((parse_time(b.start) % DAY_S, b.price, b.co2_kg_per_kwh) for b in scenario.settings.tariff)
+        self.bands = scenario.tariff_bands
         self.rows: list[tuple[Any, ...]] = []
         self.total = dict.fromkeys(CRITERIA, 0.0)
 

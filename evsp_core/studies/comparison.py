@@ -10,7 +10,7 @@ import pandas as pd
 
 from evsp_core.model.criteria import CRITERIA, PROFILES, Weights, weighted_sum
 from evsp_core.model.folders import output_folder, require_writable
-from evsp_core.model.plan import EVENTS_FILE, OPTIMAL_GAP, SUMMARY_FILE, Improvement, Plan, Status, relative_gap
+from evsp_core.model.plan import EVENTS_FILE, SUMMARY_FILE, Improvement, Plan, proven_status, relative_gap
 from evsp_core.model.scenario import Scenario, resolve_weights
 
 COMPARISON_FILE = "comparison.csv"
@@ -60,7 +60,6 @@ def _adopt(own: Plan, better: Plan) -> Plan:
     if bound is not None and bound > objective:
         # Beyond rounding, a plan under the bound shows that it was no bound.
         bound = objective if math.isclose(bound, objective, rel_tol=1e-6, abs_tol=1e-6) else None
-    gap = relative_gap(objective, bound)
     seconds = round(own.seconds + better.seconds, 3)  # it took both solves to have this plan and this bound
     gained = objective < own.objective or bound != own.bound
     return replace(
@@ -68,7 +67,7 @@ def _adopt(own: Plan, better: Plan) -> Plan:
         weights=own.weights,
         objective=objective,
         bound=bound,
-        status=Status.OPTIMAL if gap is not None and gap <= OPTIMAL_GAP else Status.FEASIBLE,
+        status=proven_status(objective, bound),
         seconds=seconds,
         progress=(*own.progress, Improvement(seconds, objective, bound)) if gained else own.progress,
     )

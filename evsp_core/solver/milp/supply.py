@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from evsp_core.model.clock import DAY_S, parse_time
+from evsp_core.model.clock import DAY_S
 from evsp_core.model.settings import Charger, VehicleType
 from evsp_core.solver.milp.ways import Network
 
@@ -50,8 +50,7 @@ class Supply:
                 types = list({fleet.bus.id: fleet.bus for fleet in fleets}.values())
                 self._add_plugs(charger, types, buses if settings.rules.overnight_refill else math.inf, relaxed)
 
-        tariff = sorted((parse_time(band.start) % DAY_S, band.price, band.co2_kg_per_kwh) for band in settings.tariff)
-        tariff = tariff if tariff and priced else [(0, 0.0, 0.0)]
+        tariff = (priced and network.scenario.tariff_bands) or [(0, 0.0, 0.0)]
         ends_s = [start_s for start_s, _, _ in tariff[1:]] + [tariff[0][0] + DAY_S]
         self.bands = [Band(band[0], end_s - band[0], *band[1:]) for band, end_s in zip(tariff, ends_s, strict=True)]
 
