@@ -1,5 +1,6 @@
 """The ``evsp`` command."""
 
+import gc
 import io
 import sys
 import time
@@ -23,6 +24,7 @@ class Exit(IntEnum):
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run one command, and leave by SystemExit with its exit code."""
     started = time.monotonic()  # before any slow import, as the time limit includes them
+    gc.set_threshold(100_000)  # at the default, collecting takes a sixth of the imports' and the compile's time
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows code page has no CO₂

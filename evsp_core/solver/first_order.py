@@ -4,10 +4,10 @@ The price of a scarce bus has to spread along whole blocks, which single duals t
 of rows also move together, by an exact solve on the groups, as on the coarse grid of a multigrid method.
 """
 
+from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
-import scipy.sparse
 
 from evsp_core.solver.compiled import pdhg
 from evsp_core.solver.compiled.layout import Array
@@ -23,6 +23,16 @@ class Round(NamedTuple):
     balance: float  # how far the duals moved, over how far the flows did
 
 
+def _stiffness(groups: Array, signs: Array, arc_step: Array, n_groups: int) -> Array:
+    """The product of the groups' scaled incidence matrix with its transpose. Both arrays are by [end, arc]."""
+    half = np.zeros(n_groups**2)
+    for a, b in combinations_with_replacement(range(len(groups)), 2):
+        products = signs[a] * signs[b] * arc_step / (2 if a == b else 1)
+        half += np.bincount(groups[a] * n_groups + groups[b], products, n_groups**2)
+    half = half.reshape(n_groups, n_groups)
+    return half + half.T + 0.01 * np.eye(n_groups)
+
+
 def run_round(network: Network, arcs: Array, reduced_costs: Array, flows: Array, pace: Array) -> Round:
     """Steps follow Pock and Chambolle, with each arc scaled by its ``pace``.
 
@@ -33,10 +43,8 @@ def run_round(network: Network, arcs: Array, reduced_costs: Array, flows: Array,
     row_step = 1 / np.maximum(np.bincount(ends, np.tile(pace, 3), network.n_rows), 0.3)
 
     group, n_groups = network.groups, network.groups.max() + 1
-    entries = np.concatenate([sign * np.sqrt(arc_step) for _, sign in ENDS]) * (ends != OUTSIDE)
-    by_arc = group[ends].reshape(3, -1).T.ravel(), 3 * np.arange(len(arcs) + 1)
-    incidence = scipy.sparse.csr_array((entries.reshape(3, -1).T.ravel(), *by_arc), (len(arcs), n_groups))
-    stiffness = (incidence.T @ incidence).toarray() + 0.01 * np.eye(n_groups)
+    signs = np.array([[sign] for _, sign in ENDS]) * (ends != OUTSIDE).reshape(3, -1)
+    stiffness = _stiffness(group[ends].reshape(3, -1), signs, arc_step, n_groups)
     coarse = (GROUP_SHARE * np.linalg.inv(stiffness)).astype(np.float32)
 
     packed, rows = np.zeros(len(arcs), pdhg.ARC), np.zeros(network.n_rows, pdhg.ROW)

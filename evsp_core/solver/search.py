@@ -8,9 +8,7 @@ import numpy as np
 
 from evsp_core.solver.bounds import peak
 from evsp_core.solver.budget import Budget
-from evsp_core.solver.compiled import layout
-from evsp_core.solver.compiled.annealing import anneal, take_up
-from evsp_core.solver.compiled.first_fit import first_fit
+from evsp_core.solver.compiled import layout, tasks
 from evsp_core.solver.compiled.layout import MAX_FRAMES, Array, Problem, Schedule
 from evsp_core.solver.dive import Block
 from evsp_core.solver.network import Network
@@ -47,7 +45,9 @@ def survey(network: Network) -> Landscape:
     both = np.stack([into, out], axis=1)
     found = np.isfinite(both["reduced_cost"])
     unit_cost = float(np.abs(both["cost"][found]).mean()) if found.any() else 0.0
-    unit_cost = max(unit_cost, 2e-5 * float(p.rules["stranded_cost"]))
+    # Where links cost next to nothing, what is at stake is which fleet gets a trip.
+    spread = np.where(np.isinf(p.trip_cost), -np.inf, p.trip_cost).max(axis=1) - p.trip_cost.min(axis=1)
+    unit_cost = max(unit_cost, 0.1 * float(spread.mean()), 2e-5 * float(p.rules["stranded_cost"]))
     return Landscape(p, np.where(found, both["trip"], -1).astype(np.int32), unit_cost, _longest_block(p))
 
 
@@ -115,10 +115,11 @@ class Searcher:
         n, rules = len(self.problem.trips), copy.deepcopy(self.problem.rules)
         rules["min_work_s"] = 0  # a block that is still growing is too short at first
         growing = self.problem._replace(rules=rules, trip_cost=_sparing_scarce_fleets(self.problem))
-        for first in range(0, n, TRIPS_AT_ONCE):
+        self.state.control["n_placed"], self.state.control["wait_cost_per_s"] = 0, self.unit_cost / 1800
+        while self.state.control["n_placed"] < n:
             if self.budget.stopped.is_set():
                 return
-            first_fit(growing, self.state, first, min(n, first + TRIPS_AT_ONCE), self.unit_cost / 1800)
+            tasks.perform(growing, self.state, tasks.FIRST_FIT, TRIPS_AT_ONCE)
         self.budget.spend(n * STEP_S)
         if self.problem.rules["min_work_s"]:
             self.load(blocks_of(self.state.current))
@@ -139,7 +140,7 @@ class Searcher:
             plan.blocks[row]["fleet"], plan.blocks[row]["n_trips"] = fleet, len(trips)
             plan.trips[row, : len(trips)] = trips
         plan.totals["n_blocks"] = len(blocks)
-        take_up(self.problem, self.state, False)
+        tasks.perform(self.problem, self.state, tasks.CHARGE_AND_TAKE_UP, 0)
         if np.isinf(costs := plan.blocks["cost"][: len(blocks)]).any():
             halves = [_halve(block) if np.isinf(cost) else [block] for block, cost in zip(blocks, costs, strict=True)]
             self.load([part for parts in halves for part in parts])
@@ -150,7 +151,7 @@ class Searcher:
         for target, source in zip(self.state.current[:-1], schedule[:-1], strict=True):
             target[tuple(slice(size) for size in source.shape)] = source
         self.state.current.totals["n_blocks"] = schedule.totals["n_blocks"]
-        take_up(self.problem, self.state, True)
+        tasks.perform(self.problem, self.state, tasks.TAKE_UP, 0)
 
     @property
     def best_cost(self) -> float:
@@ -171,7 +172,7 @@ class Searcher:
         self.state.control["temperature"] = heat * self.unit_cost
         self.steps += SLICE_STEPS
         self.budget.spend(SLICE_STEPS * STEP_S)
-        return anneal(self.problem, self.state, SLICE_STEPS)
+        return tasks.perform(self.problem, self.state, tasks.ANNEAL, SLICE_STEPS)
 
     def cool(self, seconds: float, heat: tuple[float, float], after_slice: Callable[[], bool]) -> None:
         """Anneal from one temperature to another, or until ``after_slice`` is true."""

@@ -1,15 +1,15 @@
-"""The search's entry points: take up a schedule, and improve it step by step."""
+"""Take up a schedule, and improve it step by step."""
 
 from evsp_core.solver.compiled.blocks import evaluate
 from evsp_core.solver.compiled.chance import below, uniform
 from evsp_core.solver.compiled.changes import close_empty_blocks, count_in, keep_if_best
 from evsp_core.solver.compiled.exchange import exchange
-from evsp_core.solver.compiled.jit import entry, inner
+from evsp_core.solver.compiled.jit import inner, section
 from evsp_core.solver.compiled.layout import Problem, Search
 from evsp_core.solver.compiled.recharge import recharge
 
 
-@entry
+@section
 def take_up(p: Problem, s: Search, as_they_are: bool) -> None:
     """Book and count the blocks of ``s.current``, from nothing. They are charged in turn, unless they have been."""
     for row in range(s.current.totals.n_blocks):
@@ -33,7 +33,7 @@ def draw_seed(s: Search) -> int:
     return seed
 
 
-@entry
+@section
 def anneal(p: Problem, s: Search, steps: int) -> int:
     """Make moves at the temperature and penalty in ``s.control``. Returns after how many of them all rules held."""
     valid_steps = 0

@@ -84,8 +84,9 @@ def rank_stay(charger: Record, offers: Array, first: int, end: int) -> None:
 
 
 @inner
-def kwh_on_offer(p: Problem, bench: Workbench, fleet: int, c: int, start_s: int, end_s: int) -> float:
+def kwh_on_offer(p: Problem, bench: Workbench, n_kept: int, fleet: int, c: int, start_s: int, end_s: int) -> float:
+    """What charger ``c`` can give between two times. This overwrites the offers after the first ``n_kept``."""
     total = 0.0
-    for k in range(list_offers(p, bench, 0, fleet, c, start_s, end_s)):
+    for k in range(n_kept, list_offers(p, bench, n_kept, fleet, c, start_s, end_s)):
         total += bench.offers[k].left_kwh
     return total

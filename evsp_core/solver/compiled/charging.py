@@ -106,7 +106,7 @@ def buy_energy(p: Problem, bench: Workbench, fleet: int, n_links: int, start_s: 
 
     first, charger = count, p.chargers_from[bus.depot]
     if p.chargers_from[bus.depot + 1] != charger + 1:
-        charger = night_charger(p, Workbench(*bench[:2], offers[count:], *bench[3:]), fleet, home_s, start_s + DAY_S)[0]
+        charger = night_charger(p, bench, count, fleet, home_s, start_s + DAY_S)[0]
     if charger != NO_CHARGER and p.power_kw[fleet, charger] > 0 and (p.rules.refill or bus.base_price < 0):
         count = list_offers(p, bench, count, fleet, charger, home_s, start_s + DAY_S)
         battery = take_on_board(bench, battery, first, count, bus.usable_kwh)

@@ -5,7 +5,7 @@ import numpy as np
 from evsp_core.solver.compiled.blocks import copy_block, evaluate
 from evsp_core.solver.compiled.changes import candidate_row, count_in, has_room, open_block
 from evsp_core.solver.compiled.chargers import book
-from evsp_core.solver.compiled.jit import entry, section
+from evsp_core.solver.compiled.jit import section
 from evsp_core.solver.compiled.layout import MAX_FRAMES, Problem, Search
 from evsp_core.solver.compiled.links import link_cost
 
@@ -13,14 +13,14 @@ EXTRA_BUS = 200.0  # a bus that the fleet lacks is as bad as this many kWh or mi
 
 
 @section
-def shortlist(p: Problem, s: Search, trip: int, wait_cost_per_s: float) -> int:
+def shortlist(p: Problem, s: Search, trip: int) -> int:
     """Put the blocks that reach the trip most cheaply in ``s.frames``, best first. Returns their number."""
     plan, count = s.current, 0
     for row in range(plan.totals.n_blocks):
         block = plan.blocks[row]
         last = plan.trips[row, block.n_trips - 1]
         cost = link_cost(p, block.fleet, last, trip) + p.trip_cost[trip, block.fleet]
-        cost += wait_cost_per_s * (p.trips[trip].departure_s - p.trips[last].arrival_s)
+        cost += s.control.wait_cost_per_s * (p.trips[trip].departure_s - p.trips[last].arrival_s)
         if cost < np.inf and (count < MAX_FRAMES or cost < s.frames[count - 1].outer_cost):
             count = min(count + 1, MAX_FRAMES)
             k = count - 1
@@ -59,12 +59,13 @@ def place(p: Problem, s: Search, trip: int, n_listed: int) -> tuple[int, int]:
     return best_row, plan.blocks[trial + 1].fleet
 
 
-@entry
-def first_fit(p: Problem, s: Search, first: int, end: int, wait_cost_per_s: float) -> None:
-    """Place the trips from ``first`` up to ``end``. One that fits nowhere goes where it does least harm."""
-    plan = s.current
-    for trip in range(first, end):
-        row, fleet = place(p, s, trip, shortlist(p, s, trip, wait_cost_per_s))
+@section
+def first_fit(p: Problem, s: Search, count: int) -> None:
+    """Place the next ``count`` trips. One that fits nowhere goes where it does least harm."""
+    plan, first = s.current, s.control.n_placed
+    s.control.n_placed = min(first + count, len(p.trips))
+    for trip in range(first, s.control.n_placed):
+        row, fleet = place(p, s, trip, shortlist(p, s, trip))
         row = row if row >= 0 else open_block(plan, fleet)
         count_in(p, s, row, -1)
         copy_block(plan, candidate_row(plan, 1), plan, row)

@@ -6,11 +6,17 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import caching, codegen, compiler
 from platformdirs import user_cache_path
+
+from evsp_core.solver.compiled import layout
+from evsp_core.solver.compiled.references import pass_by_reference
+
+pass_by_reference(layout.Problem, layout.Schedule, layout.Workbench, layout.Search)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Without reference counting (_nrt), passing a tuple of arrays to a function costs next to nothing.
+# Without reference counting (_nrt), passing an array to a function costs next to nothing.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
@@ -24,9 +30,36 @@ def _cache_folder() -> Path:
 CACHE_FOLDER = _cache_folder()
 
 
+class _LinkOnlyLibrary(codegen.JITCodeLibrary):
+    """Keeps a function's code for its callers to link, and makes no machine code of it, as nothing would run that."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        self._shared_module = self._final_module.clone()
+        for own, shared in zip(self._final_module.functions, self._shared_module.functions, strict=True):
+            if not own.is_declaration:
+                own.linkage, shared.linkage = "available_externally", "linkonce_odr"
+
+
+class _HelperCompiler(compiler.Compiler):
+    def define_pipelines(self) -> Any:
+        self.state.library = _LinkOnlyLibrary(self.state.targetctx.codegen(), "helper")
+        return super().define_pipelines()
+
+
+class _QuickCache(caching.FunctionCache):
+    """numba would first import all that it needs to compile, which takes longer than finding a first plan."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(sig, target_context)
+
+
 def _helper(function: Function, **options: object) -> Function:
     """numba would compile a function again for each width of integer and each constant that it is called with."""
-    compiled = numba.njit(no_cpython_wrapper=True, **_OPTIONS, **options)(function)
+    compiled = numba.njit(pipeline_class=_HelperCompiler, no_cpython_wrapper=True, **_OPTIONS, **options)(function)
     resolve = compiled.get_call_template
 
     def resolve_widened(arguments: Sequence[Any], keywords: Mapping[str, Any]) -> Any:
@@ -48,7 +81,7 @@ def inline(function: Function) -> Function:
 
 
 def section(function: Function) -> Function:
-    """Compile a function as part of its one caller. Each level of calls above a large function optimises it anew."""
+    """Compile a function as part of its one caller, which saves the compiler a level of calls."""
     return _helper(function, inline="always")
 
 
@@ -57,7 +90,7 @@ def entry(function: Function) -> Function:
     compiled = numba.njit(**_OPTIONS)(function)
     configured, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(CACHE_FOLDER)
     try:
-        compiled.enable_caching()
+        compiled._cache = _QuickCache(function)
     except RuntimeError:
         pass  # no folder can be written, so each process compiles for itself
     finally:

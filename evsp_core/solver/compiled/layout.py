@@ -99,7 +99,10 @@ FRAME = record("block cut rejoin takes", "surcharge outer_cost")
 # Of putting one block's middle in another's frame.
 ENTRY = record("exact", "cost noise")
 COLUMN = record("row previous seen", "row_price price slack")
-CONTROL = record("n_frames n_violating extra_buses thorough", "temperature penalty bus_penalty violation")
+# n_placed and wait_cost_per_s are first fit's.
+CONTROL = record(
+    "n_frames n_violating extra_buses thorough n_placed", "temperature penalty bus_penalty violation wait_cost_per_s"
+)
 
 
 class Search(NamedTuple):

@@ -55,7 +55,7 @@ def pick_charger(p: Problem, bench: Workbench, fleet: int, leg: Record) -> None:
             continue
         for c in range(p.chargers_from[place], p.chargers_from[place + 1]):
             if p.power_kw[fleet, c] > 0 and take_way(p, depot, leg, c, via if homeward else STRAIGHT):
-                kwh = kwh_on_offer(p, bench, fleet, c, leg.opens_s + leg.to_s, leg.closes_s - leg.on_s)
+                kwh = kwh_on_offer(p, bench, 0, fleet, c, leg.opens_s + leg.to_s, leg.closes_s - leg.on_s)
                 kwh = min(kwh, p.fleets[fleet].usable_kwh)
                 if kwh > most_kwh:
                     best, best_via, most_kwh = c, leg.via, kwh
@@ -63,13 +63,13 @@ def pick_charger(p: Problem, bench: Workbench, fleet: int, leg: Record) -> None:
 
 
 @inner
-def night_charger(p: Problem, bench: Workbench, fleet: int, start_s: int, end_s: int) -> tuple[int, float]:
+def night_charger(p: Problem, bench: Workbench, n_kept: int, fleet: int, start_s: int, end_s: int) -> tuple[int, float]:
     """The home charger that gives most between two times, and how many kWh that is."""
     depot = p.fleets[fleet].depot
     best, most_kwh = NO_CHARGER, 0.0
     for c in range(p.chargers_from[depot], p.chargers_from[depot + 1]):
         if p.power_kw[fleet, c] > 0:
-            kwh = kwh_on_offer(p, bench, fleet, c, start_s, end_s)
+            kwh = kwh_on_offer(p, bench, n_kept, fleet, c, start_s, end_s)
             if kwh > most_kwh:
                 best, most_kwh = c, kwh
     return best, most_kwh
@@ -106,7 +106,7 @@ def extend_labels(p: Problem, bench: Workbench, fleet: int, link: int, last: boo
         if leg.charger != NO_CHARGER:
             if offered_kwh < 0 or last:
                 opens_s, closes_s = charging_window(p, fleet, leg, start_s)
-                offered_kwh = kwh_on_offer(p, bench, fleet, leg.charger, opens_s, closes_s)
+                offered_kwh = kwh_on_offer(p, bench, 0, fleet, leg.charger, opens_s, closes_s)
             if offered_kwh == 0 or least_kwh > bus.start_below_kwh + TINY:
                 continue
             charged_kwh = min(bus.usable_kwh, min(most_kwh, bus.start_below_kwh) + offered_kwh)
@@ -119,7 +119,7 @@ def extend_labels(p: Problem, bench: Workbench, fleet: int, link: int, last: boo
             short_kwh += max(0, home_s - start_s - p.rules.max_span_s) / 60
             if p.rules.refill:
                 if night_kwh < 0:
-                    night_kwh = night_charger(p, bench, fleet, home_s, start_s + DAY_S)[1]
+                    night_kwh = night_charger(p, bench, 0, fleet, home_s, start_s + DAY_S)[1]
                 short_kwh += max(0.0, bus.usable_kwh - most_kwh - night_kwh)
             most_kwh = 0.0
         cost += SHORTFALL_KM * short_kwh
