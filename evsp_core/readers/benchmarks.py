@@ -1,6 +1,7 @@
 """Benchmark instances (``.inp``): depots, trips, fleet sizes, then a square matrix of costs."""
 
 import re
+from contextlib import suppress
 from itertools import islice
 from pathlib import PurePath
 
@@ -13,6 +14,7 @@ from evsp_core.model.scenario import Benchmark
 NO_LINK = -1
 
 _LAYOUT = "The file holds m depots, n trips, m fleet sizes, then (m+n) x (m+n) costs."
+_PLAIN_MARKS = dict.fromkeys(map(ord, "0123456789- \t\r\n"))
 _NOT_AN_INTEGER = re.compile(r"(?<!\S)(?![+-]?[0-9]{1,12}(?!\S))\S+")
 
 
@@ -72,6 +74,12 @@ def benchmark_text(benchmark: Benchmark) -> str:
 
 
 def _integers(text: str, file: str) -> NDArray[np.int64]:
+    # NumPy's reader is many times quicker than the search for faults, but cannot tell where they are.
+    if text.strip() and not text.translate(_PLAIN_MARKS):
+        with suppress(ValueError):
+            numbers = np.loadtxt([text.replace("\r", " ").replace("\n", " ")], np.int64, ndmin=1)
+            if -(10**12) < numbers.min() <= numbers.max() < 10**12:
+                return numbers
     faults = []
     for match in islice(_NOT_AN_INTEGER.finditer(text), FAULTS_SHOWN):
         line = text.count("\n", 0, match.start()) + 1

@@ -36,8 +36,9 @@ def build_roads(scenario: Timetabled) -> Roads:
     seconds = 60 * np.ceil(km / settings.deadheads.speed_kmh * 60)
 
     table = scenario.deadheads
-    table = table[table["from"].isin(list(index)) & table["to"].isin(list(index))]
-    pairs = table["from"].map(index).to_numpy(int), table["to"].map(index).to_numpy(int)
+    ends = np.array([[index.get(place, -1) for place in table[end].tolist()] for end in ("from", "to")], int)
+    is_used = (ends >= 0).all(axis=0)
+    table, pairs = table[is_used], tuple(ends[:, is_used])
     km[pairs] = table.km.to_numpy(float)
     seconds[pairs] = np.round(table.minutes.to_numpy(float) * 60)
 

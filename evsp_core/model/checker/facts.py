@@ -46,10 +46,11 @@ class Facts:
         }
         self._estimate = settings.deadheads
         self._coordinates = scenario.coordinates
-        self._roads: dict[tuple[str, str], Road | None] = {
-            (origin, destination): Road(km, round(minutes * 60))
-            for origin, destination, km, minutes in scenario.deadheads[["from", "to", "km", "minutes"]].to_numpy(object)
-        }
+        origins, destinations, km, minutes = (
+            scenario.deadheads[name].tolist() for name in ("from", "to", "km", "minutes")
+        )
+        self._listed = dict(zip(zip(origins, destinations, strict=True), zip(km, minutes, strict=True), strict=True))
+        self._roads: dict[tuple[str, str], Road | None] = {}
         bands = sorted((parse_time(band.start) % DAY_S, band.price, band.co2_kg_per_kwh) for band in settings.tariff)
         self._band_starts = [band[0] for band in bands]
         self._band_rates = [band[1:] for band in bands]
@@ -60,7 +61,8 @@ class Facts:
             return Road(0.0, 0)
         pair = origin, destination
         if pair not in self._roads:
-            self._roads[pair] = self._estimated_road(origin, destination)
+            listed = self._listed.get(pair)
+            self._roads[pair] = Road(listed[0], round(listed[1] * 60)) if listed else self._estimated_road(*pair)
         return self._roads[pair]
 
     def _estimated_road(self, origin: str, destination: str) -> Road | None:
