@@ -56,7 +56,8 @@ def solve(
     out: Annotated[Path | None, options.OUT] = None,
     profile: options.Profile = None,
     weight: options.WeightFlags = None,
-    time_limit: options.TimeLimit = 30.0,
+    time_limit: options.TimeLimit = None,
+    work_limit: options.WorkLimit = None,
     gap: options.Gap = 1e-4,
     seed: options.Seed = 0,
     threads: options.Threads = None,
@@ -70,6 +71,7 @@ def solve(
 ) -> None:
     """Find a plan and save it. Ctrl-C stops early and saves the best plan so far."""
     chosen = options.chosen_weights(profile, weight)
+    options.require_one_limit(time_limit, work_limit)
     if out is None and write_model is None:
         raise InputError(Fault("the option is missing", "Name a folder for the plan.", field="--out"))
     if out is not None:
@@ -91,7 +93,7 @@ def solve(
     if out is None:
         return
     with solving.stop_on_interrupt() as stop:
-        run = solving.Solver(problem, time_limit, stop, context.obj, gap, seed, threads, method.value)
+        run = solving.Solver(problem, time_limit, work_limit, stop, context.obj, gap, seed, threads, method.value)
         plan = run.solve(profile or "Solving", weights, first_plan)
         plan.save(out)
     report.plan_result(problem, plan, stop.is_set())
@@ -127,7 +129,8 @@ def compare(
     scenario: options.ScenarioArgument,
     out: Annotated[Path, options.OUT],
     profiles: Annotated[str, typer.Option(metavar="P,P,...", help="The profiles.")] = ",".join(PAPER_PROFILES),
-    time_limit: options.TimeLimit = 30.0,
+    time_limit: options.TimeLimit = None,
+    work_limit: options.WorkLimit = None,
     gap: options.Gap = 1e-4,
     seed: options.Seed = 0,
     threads: options.Threads = None,
@@ -138,11 +141,12 @@ def compare(
     from evsp_core.studies import comparison
 
     names = options.profile_names(profiles)
+    options.require_one_limit(time_limit, work_limit)
     comparison.require_comparison_writable(out, names)
     problem = load_scenario(scenario)
     report.scenario_notes(problem)
     with solving.stop_on_interrupt() as stop:
-        run = solving.Solver(problem, time_limit, stop, context.obj, gap, seed, threads)
+        run = solving.Solver(problem, time_limit, work_limit, stop, context.obj, gap, seed, threads)
         plans = comparison.compare(problem, names, lambda name, start: run.solve(name, name, start), stop.is_set)
         comparison.save_comparison(plans, out)
     report.comparison(problem, plans)

@@ -18,8 +18,14 @@ class Method(StrEnum):
     MILP = "milp"
 
 
-def _seconds(value: float) -> float:
-    if not 0 < value < math.inf:
+def _work(value: float | None) -> float | None:
+    if value is not None and not 0 < value < math.inf:
+        raise InputError(Fault("not an amount of work", "Give a number above 0.", field="--work-limit", value=value))
+    return value
+
+
+def _seconds(value: float | None) -> float | None:
+    if value is not None and not 0 < value < math.inf:
         raise InputError(Fault("not a length of time", "Give seconds, above 0.", field="--time-limit", value=value))
     return value
 
@@ -41,7 +47,18 @@ WeightFlags = Annotated[
     typer.Option("--weight", metavar="KEY=W", help=f"In place of a profile; repeat it. Keys: {', '.join(CRITERIA)}."),
 ]
 TimeLimit = Annotated[
-    float, typer.Option(metavar="S", callback=_seconds, help="Seconds of wall time for one solve, loading included.")
+    float | None,
+    typer.Option(
+        metavar="S", callback=_seconds, help="Seconds of wall time for one solve, loading included. Default: 30."
+    ),
+]
+WorkLimit = Annotated[
+    float | None,
+    typer.Option(
+        metavar="W",
+        callback=_work,
+        help="In place of a time limit, for the same plan each time. 1 is about a second on one core.",
+    ),
 ]
 Gap = Annotated[
     float, typer.Option(metavar="G", callback=_fraction, help="Stop once proven within this fraction of the best.")
@@ -68,6 +85,11 @@ def chosen_weights(profile: str | None, flags: list[str] | None) -> str | Weight
         except ValueError:
             weights[key] = number  # valid_weights names it, along with any other fault
     return valid_weights(weights)
+
+
+def require_one_limit(time_limit: float | None, work_limit: float | None) -> None:
+    if time_limit is not None and work_limit is not None:
+        raise InputError(Fault("--time-limit and --work-limit exclude each other", "Give one of them."))
 
 
 def profile_names(text: str) -> list[str]:

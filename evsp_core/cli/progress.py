@@ -40,7 +40,7 @@ def busy(label: str) -> Iterator[None]:
 
 
 @contextmanager
-def solve_progress(label: str, time_limit: float) -> Iterator[OnUpdate]:
+def solve_progress(label: str, time_limit: float | None) -> Iterator[OnUpdate]:
     began, logged_at, stages_logged = time.monotonic(), -math.inf, set()
     state = TextColumn("{task.fields[state]}", markup=False, table_column=Column(ratio=1, no_wrap=True))
     with _bar(BarColumn(bar_width=12), state) as bar:
@@ -50,7 +50,7 @@ def solve_progress(label: str, time_limit: float) -> Iterator[OnUpdate]:
             nonlocal logged_at
             elapsed = time.monotonic() - began
             # A task that reaches its total counts as finished, and its clock stops.
-            bar.update(task, completed=min(update.seconds, 0.99 * time_limit), state=_state(update))
+            bar.update(task, completed=min(update.seconds, 0.99 * (time_limit or 0)), state=_state(update))
             if bar.disable and (update.stage not in stages_logged or elapsed - logged_at >= LOG_EVERY_S):
                 print(f"{label}, {elapsed:.0f} s: {_state(update)}", file=sys.stderr, flush=True)
                 logged_at = elapsed

@@ -17,6 +17,7 @@ from evsp_core.model.errors import Fault, InputError
 from evsp_core.model.folders import writing_to
 from evsp_core.model.plan import Plan
 from evsp_core.model.scenario import Scenario
+from evsp_core.solver.api import DEFAULT_TIME_LIMIT_S
 
 _SAVING_S = 0.6  # kept back from the limit, to save the plan and for Python's own start and exit
 _LEAST_SOLVE_S = 1.0  # where loading has used up the limit, a plan a little late beats none
@@ -49,7 +50,8 @@ class Solver:
     """Runs solves one after another. The first one's clock starts with the command, so it pays for the loading."""
 
     scenario: Scenario
-    time_limit: float
+    time_limit: float | None
+    work_limit: float | None
     stop: threading.Event
     started: float
     gap: float
@@ -59,12 +61,14 @@ class Solver:
 
     def solve(self, label: str, weights: str | Weights, start: Plan | None) -> Plan:
         spent = time.monotonic() - self.started
-        remaining = max(self.time_limit - spent - _SAVING_S, min(self.time_limit, _LEAST_SOLVE_S))
+        limit_s = self.time_limit or DEFAULT_TIME_LIMIT_S
+        remaining = None if self.work_limit else max(limit_s - spent - _SAVING_S, min(limit_s, _LEAST_SOLVE_S))
         with solve_progress(label, remaining) as show:
             plan = solver.solve(
                 self.scenario,
                 weights,
                 time_limit=remaining,
+                work_limit=self.work_limit,
                 seed=self.seed,
                 gap=self.gap,
                 threads=self.threads,

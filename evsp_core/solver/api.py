@@ -9,11 +9,12 @@ from numbers import Integral, Real
 from evsp_core.model.errors import Fault, InputError, NoPlanError, suggest
 from evsp_core.model.plan import OPTIMAL_GAP, Plan
 from evsp_core.model.scenario import Scenario, resolve_weights
-from evsp_core.solver.budget import Budget
+from evsp_core.solver.budget import Budget, WorkBudget
 from evsp_core.solver.incumbent import Incumbent
 from evsp_core.solver.itinerary import Draft
 from evsp_core.solver.updates import OnUpdate
 
+DEFAULT_TIME_LIMIT_S = 30.0
 METHODS = ("auto", "milp")
 NO_SOLUTION = "Every way of running the trips breaks a rule. Add buses or charging, or relax the rules."
 # For so few trips, the paper's model gets this long to close what the search left open.
@@ -24,7 +25,8 @@ def solve(
     scenario: Scenario,
     weights: str | Mapping[str, float] | None = None,
     *,
-    time_limit: float = 30.0,
+    time_limit: float | None = None,
+    work_limit: float | None = None,
     seed: int = 0,
     gap: float = OPTIMAL_GAP,
     threads: int | None = None,
@@ -33,15 +35,18 @@ def solve(
     on_update: OnUpdate | None = None,
     should_stop: Callable[[], bool] | None = None,
 ) -> Plan:
-    """The best plan that can be found in ``time_limit`` seconds, with a proven bound. It has passed the checker.
+    """The best plan that can be found in ``time_limit`` seconds (default 30): checked, and with a proven bound.
 
     ``weights`` is a profile's name or a weight per criterion. The solve ends sooner once the plan is proven within
     ``gap`` and ties are settled, or when ``should_stop()`` is true. ``start`` is a plan to improve on.
+    ``work_limit``, in place of ``time_limit``, gives the same plan for the same seed each time. It uses one core, and
+    one unit is about a second of that.
     ``on_update`` and ``should_stop`` are called from the caller's thread, several times a second.
     Raises InputError for a bad argument, and NoPlanError if there is no plan or none was found.
     """
     started = time.monotonic()
-    _check_arguments(time_limit, seed, gap, threads, method)
+    _check_arguments(time_limit, work_limit, seed, gap, threads, method)
+    time_limit = DEFAULT_TIME_LIMIT_S if time_limit is None else time_limit
     incumbent = Incumbent(scenario, resolve_weights(scenario, weights), int(seed), started, on_update)
     should_stop = should_stop or (lambda: False)
     failure: NoPlanError | None = None
@@ -52,21 +57,32 @@ def solve(
         if method == "milp":
             _solve_milp(incumbent, time_limit, gap, should_stop)
         else:
-            _solve_fast(incumbent, time_limit, gap, threads or os.cpu_count() or 1, start, should_stop)
+            _solve_fast(incumbent, time_limit, work_limit, gap, threads or os.cpu_count() or 1, start, should_stop)
     except NoPlanError as error:
         failure = error
     is_open = method == "auto" and scenario.n_trips <= PROVABLE_TRIPS and not (failure and failure.proven)
-    if is_open and _finish_exactly(incumbent, time_limit, gap, should_stop):
+    if is_open and work_limit is None and _finish_exactly(incumbent, time_limit, gap, should_stop):
         failure = NoPlanError([NO_SOLUTION, *(failure.reasons[:-1] if failure else ())], proven=True)
     if (plan := incumbent.final_plan()) is None:
         raise failure or NoPlanError([], proven=False)
     return plan
 
 
-def _check_arguments(time_limit: object, seed: object, gap: object, threads: object, method: str) -> None:
+def _check_arguments(
+    time_limit: object, work_limit: object, seed: object, gap: object, threads: object, method: str
+) -> None:
     faults = []
-    if not (isinstance(time_limit, Real) and 0 < float(time_limit) < math.inf):
-        faults.append(Fault("not a time limit", "Give seconds, above 0.", field="time_limit", value=time_limit))
+    for field, limit, unit in (("time_limit", time_limit, "seconds"), ("work_limit", work_limit, "a number")):
+        if not (limit is None or (isinstance(limit, Real) and 0 < float(limit) < math.inf)):
+            faults.append(Fault(f"not a {field.replace('_', ' ')}", f"Give {unit}, above 0.", field=field, value=limit))
+    if work_limit is not None and time_limit is not None:
+        faults.append(
+            Fault("a work limit and a time limit exclude each other", "Give one of them.", field="work_limit")
+        )
+    if work_limit is not None and method == "milp":
+        faults.append(
+            Fault("the method milp has no work limit", "Give a time limit, or use the method auto.", field="work_limit")
+        )
     if not (isinstance(seed, Integral) and int(seed) >= 0):
         faults.append(Fault("not a seed", "Give a whole number of 0 or more.", field="seed", value=seed))
     if not (isinstance(gap, Real) and 0 <= float(gap) <= 1):
@@ -88,6 +104,7 @@ class _StoppedError(Exception):
 def _solve_fast(
     incumbent: Incumbent,
     time_limit: float,
+    work_limit: float | None,
     gap: float,
     threads: int,
     start: Plan | None,
@@ -100,7 +117,7 @@ def _solve_fast(
 
     def while_compiling() -> None:
         incumbent.started = time.monotonic() - loaded_s  # the compile is not on the solve's clock
-        incumbent.report("Compiling the solver (first run only, under a minute)")
+        incumbent.report("Compiling the solver (first run only, under half a minute)")
         if should_stop():
             raise _StoppedError
 
@@ -110,7 +127,8 @@ def _solve_fast(
         if incumbent.plan is None:
             raise NoPlanError(["The solve was stopped before its first plan."], proven=False) from None
         return
-    solve_fast(incumbent, Budget(time_limit, incumbent.started), gap, threads, start, should_stop)
+    budget = Budget(time_limit, incumbent.started) if work_limit is None else WorkBudget(work_limit)
+    solve_fast(incumbent, budget, gap, threads, start, should_stop)
 
 
 def _finish_exactly(incumbent: Incumbent, time_limit: float, gap: float, should_stop: Callable[[], bool]) -> bool:

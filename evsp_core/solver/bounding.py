@@ -1,11 +1,12 @@
-"""Working the flow LPs for their bounds: the plain one, those that know the tariff, and the one that disproves."""
+"""Working the LPs for their bounds: the plain flow, those that know the tariff or batteries, and one that disproves."""
 
 from functools import cached_property
 
 import numpy as np
 
 from evsp_core.model.criteria import Weights
-from evsp_core.solver import bounds, daytime, diagnosis
+from evsp_core.solver import block_graph, bounds, daytime, diagnosis
+from evsp_core.solver.block_lp import BlockLp
 from evsp_core.solver.board import Board
 from evsp_core.solver.budget import Budget
 from evsp_core.solver.compiled.layout import Problem
@@ -28,7 +29,7 @@ class Bounder:
             board.post_bound(bounds.rounded_up(bound, instance, weights))
 
     def _post(self, bound: float) -> None:
-        if self.is_valid:
+        if self.is_valid and np.isfinite(bound):
             self.board.post_bound(bounds.rounded_up(bound, self.instance, self.weights))
 
     def _advance(self, lp: Relaxation, until_s: float) -> bool:
@@ -74,6 +75,13 @@ class Bounder:
                 break
         return best_lp
 
+    def with_batteries(self, unit_cost: float, until_s: float) -> None:
+        if self.is_valid and block_graph.is_worthwhile(self.own) and not self.board.gap_is_proven:
+            flow = Relaxation(self.network, self.budget, unit_cost)
+            self.converge(flow, None, until_s, ROUGH)
+            if self.budget.before(until_s):
+                self._post(BlockLp(flow, for_bound=True).solve(until_s))
+
     def try_to_disprove(self, until_s: float) -> None:
         """With every cost 0 but that of a bus too many, a bound above 0 proves that there is no plan."""
         while self.board.schedule is None and self.budget.before(until_s) and (lp := self._free):
@@ -83,6 +91,10 @@ class Bounder:
                 self.budget.stopped.set()
             if solved or (lp.leak < 0.05 and lp.value < 1e-3):
                 self._free = None
+
+    @cached_property
+    def network(self) -> Network:
+        return Network(self.own)
 
     @cached_property
     def _free(self) -> Relaxation | None:

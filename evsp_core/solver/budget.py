@@ -1,27 +1,27 @@
 """How much of a solve is left, by the clock or by the work done."""
 
+import math
 import threading
 import time
+from collections.abc import Callable
 
 import highspy
 
 
 class Budget:
-    """Counts seconds: on the wall or, for a solve that must be repeatable, the nominal ones that its stages report."""
+    """Counts the seconds on the wall since ``started``."""
 
-    def __init__(self, limit_s: float, started: float, by_work: bool = False) -> None:
+    def __init__(self, limit_s: float, started: float) -> None:
         self.limit_s = limit_s
-        self.by_work = by_work
         self.stopped = threading.Event()
         self._started = started
-        self._work_s = 0.0
 
     def spend(self, nominal_s: float) -> None:
-        self._work_s += nominal_s
+        """Each stage tells what its work would take on an ordinary core. The clock has no need of that."""
 
     @property
     def used_s(self) -> float:
-        return self._work_s if self.by_work else time.monotonic() - self._started
+        return time.monotonic() - self._started
 
     @property
     def left_s(self) -> float:
@@ -34,12 +34,43 @@ class Budget:
     def before(self, mark_s: float) -> bool:
         return self.left_s > 0 and self.used_s < mark_s
 
-    def highs(self, until_s: float) -> highspy.Highs:
-        """A silent HiGHS that gives up at that moment, or when the solve is stopped."""
+    def highs(self) -> highspy.Highs:
+        """A silent HiGHS that gives up when the solve is stopped."""
         highs = highspy.Highs()
         highs.silent()
-        if not self.by_work:
-            highs.setOptionValue("time_limit", max(until_s - self.used_s, 1e-3))
-        for interrupt in (highs.cbSimplexInterrupt, highs.cbMipInterrupt):
-            interrupt.subscribe(lambda event: event.interrupt(self.stopped.is_set()))
+        highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(self.stopped.is_set()))
         return highs
+
+    def run(self, highs: highspy.Highs, until_s: float) -> bool:
+        """True if HiGHS has the optimum by that moment."""
+        highs.setOptionValue("time_limit", highs.getRunTime() + self._wall_s_until(until_s))
+        highs.run()
+        return highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+
+    def _wall_s_until(self, mark_s: float) -> float:
+        return max(min(mark_s, self.limit_s) - self.used_s, 1e-3)
+
+
+class WorkBudget(Budget):
+    """Counts nominal seconds, so that the speed of the machine has no say in the result. It serves one thread."""
+
+    def __init__(self, limit_s: float) -> None:
+        super().__init__(limit_s, 0.0)
+        self._work_s = self._due_s = 0.0
+        self.every(0.0, lambda: None)
+
+    def every(self, period_s: float, call: Callable[[], None]) -> None:
+        self._period_s, self._call = period_s, call
+
+    def spend(self, nominal_s: float) -> None:
+        self._work_s += nominal_s
+        if self._work_s >= self._due_s:
+            self._due_s = self._work_s + self._period_s
+            self._call()
+
+    @property
+    def used_s(self) -> float:
+        return self._work_s
+
+    def _wall_s_until(self, mark_s: float) -> float:
+        return math.inf

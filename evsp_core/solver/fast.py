@@ -9,14 +9,63 @@ from threadpoolctl import threadpool_limits
 from evsp_core.model.errors import NoPlanError
 from evsp_core.model.plan import Plan
 from evsp_core.solver import diagnosis
-from evsp_core.solver.budget import Budget
+from evsp_core.solver.board import Board
+from evsp_core.solver.budget import Budget, WorkBudget
+from evsp_core.solver.compiled.layout import Schedule
 from evsp_core.solver.incumbent import Incumbent
-from evsp_core.solver.instance import build_instance
+from evsp_core.solver.instance import Instance, build_instance
 from evsp_core.solver.pipeline import Pipeline
-from evsp_core.solver.translation import to_blocks, to_draft
+from evsp_core.solver.translation import to_draft, to_start
 
 POLL_S = 0.05
 REPORTING_SHARE = 0.1  # of the time, which writing up and checking plans may take from the workers
+WRITE_UP_S = 5e-5  # nominal, for each trip
+
+
+class Reporter:
+    """Carries plans and bounds from the board to the incumbent, and the wish to stop back."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        board: Board,
+        incumbent: Incumbent,
+        budget: Budget,
+        gap: float,
+        should_stop: Callable[[], bool],
+    ) -> None:
+        self.instance, self.board, self.incumbent, self.budget = instance, board, incumbent, budget
+        self.gap, self.should_stop = gap, should_stop
+        self._limit_s, self._due_s = budget.limit_s, 0.0
+        self._published: Schedule | None = None
+
+    def look(self, is_last: bool = False) -> None:
+        board, incumbent, budget = self.board, self.incumbent, self.budget
+        incumbent.raise_bound(board.bound)
+        schedule, began = board.schedule, time.monotonic()
+        if schedule is not None and schedule is not self._published and (budget.used_s >= self._due_s or is_last):
+            incumbent.offer(to_draft(self.instance, schedule))
+            is_by_work = isinstance(budget, WorkBudget)
+            took_s = WRITE_UP_S * incumbent.scenario.n_trips if is_by_work else time.monotonic() - began
+            self._published, self._due_s = schedule, budget.used_s + took_s / REPORTING_SHARE
+            budget.limit_s = min(budget.limit_s, self._limit_s - 1.5 * took_s)  # time to write up the last plan
+        board.gap_is_proven = incumbent.is_within(self.gap)
+        incumbent.report(board.stage)
+        if not is_last and self.should_stop():
+            budget.stopped.set()
+
+
+def _run_in_threads(jobs: list[Callable[[], None]], reporter: Reporter) -> None:
+    with ThreadPoolExecutor(len(jobs)) as pool:
+        running = {pool.submit(job) for job in jobs}
+        try:
+            while running:
+                done, running = wait(running, POLL_S, FIRST_EXCEPTION)
+                for worker in done:
+                    worker.result()
+                reporter.look()
+        finally:
+            reporter.budget.stopped.set()
 
 
 def solve_fast(
@@ -27,37 +76,22 @@ def solve_fast(
     own = instance.problem(incumbent.weights)
     if reasons := diagnosis.quick_proofs(instance, own):
         raise NoPlanError(reasons, proven=True)
-    pipeline = Pipeline(instance, incumbent.weights, own, budget, incumbent.seed)
-    board, blocks = pipeline.board, to_blocks(instance, start) if start else None
-    limit_s, published, publish_at = budget.limit_s, None, 0.0
+    pipeline = Pipeline(
+        instance, incumbent.weights, own, budget, incumbent.seed, to_start(instance, start) if start else None
+    )
+    board = pipeline.board
+    reporter = Reporter(instance, board, incumbent, budget, gap, should_stop)
 
     # The matrices are small, and BLAS's own threads would only spin on the workers' cores.
-    with threadpool_limits(1, "blas"), ThreadPoolExecutor(2) as pool:
-        if threads == 1:
-            workers = [pool.submit(pipeline.run_alone, blocks)]
+    with threadpool_limits(1, "blas"):
+        if isinstance(budget, WorkBudget):
+            # What the reporter sees decides when the solve ends, so it must look at the same points every time.
+            budget.every(POLL_S, reporter.look)
+            pipeline.run_alone()
         else:
-            workers = [pool.submit(pipeline.run_search_side, blocks), pool.submit(pipeline.run_flow_side)]
-        try:
-            while True:
-                done, running = wait(workers, POLL_S, FIRST_EXCEPTION)
-                for worker in done:
-                    worker.result()
-                incumbent.raise_bound(board.bound)
-                schedule, began = board.schedule, time.monotonic()
-                if schedule is not None and schedule is not published and (began >= publish_at or not running):
-                    incumbent.offer(to_draft(instance, schedule))
-                    took_s = time.monotonic() - began
-                    published, publish_at = schedule, began + took_s / REPORTING_SHARE
-                    if not budget.by_work:
-                        budget.limit_s = min(budget.limit_s, limit_s - 1.5 * took_s)  # time to write up the last plan
-                board.gap_is_proven = incumbent.is_within(gap)
-                incumbent.report(board.stage)
-                if not running:
-                    break
-                if should_stop():
-                    budget.stopped.set()
-        finally:
-            budget.stopped.set()
+            sides = [pipeline.run_search_side, pipeline.run_flow_side]
+            _run_in_threads([pipeline.run_alone] if threads == 1 else sides, reporter)
+    reporter.look(is_last=True)
 
     if incumbent.plan is None:
         if board.impossible:

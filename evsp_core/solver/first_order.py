@@ -29,8 +29,8 @@ def _stiffness(groups: Array, signs: Array, arc_step: Array, n_groups: int) -> A
     for a, b in combinations_with_replacement(range(len(groups)), 2):
         products = signs[a] * signs[b] * arc_step / (2 if a == b else 1)
         half += np.bincount(groups[a] * n_groups + groups[b], products, n_groups**2)
-    half = half.reshape(n_groups, n_groups)
-    return half + half.T + 0.01 * np.eye(n_groups)
+    square = half.reshape(n_groups, n_groups)
+    return square + square.T + 0.01 * np.eye(n_groups)
 
 
 def run_round(network: Network, arcs: Array, reduced_costs: Array, flows: Array, pace: Array) -> Round:

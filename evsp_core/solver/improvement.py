@@ -7,13 +7,18 @@ import numpy as np
 from evsp_core.solver.board import Board
 from evsp_core.solver.budget import Budget
 from evsp_core.solver.dive import Block
-from evsp_core.solver.search import Landscape, Searcher
+from evsp_core.solver.search import Landscape, Searcher, Start
 from evsp_core.solver.ties import Steering
 
 SMALL_TRIPS = 50  # below this, many short, hot searches do better than a long one
 SHORT_BLOCK = 10  # trips
 LAST_HEAT, LOW_HEAT, HIGH_HEAT = 0.001, 0.05, 2.5  # temperatures, in units of an ordinary link's cost
+IDLE_DIVES = 8  # in a row, after which no more are tried
 GRACE_SLICES = 20  # the search for a first plan gets these even if loading has used up the time
+
+
+def are_short(blocks: list[Block]) -> bool:
+    return sum(len(trips) for _, trips in blocks) <= SHORT_BLOCK * len(blocks)
 
 
 class Improver:
@@ -26,10 +31,10 @@ class Improver:
         self.searcher = Searcher(landscape, budget, seed)
         self.n_trips = len(landscape.problem.trips)
 
-    def first_plan(self, start: list[Block] | None) -> None:
+    def first_plan(self, start: Start | None) -> None:
         searcher, board = self.searcher, self.board
         if start:
-            searcher.load(start)
+            searcher.load(*start)
         else:
             searcher.first_fit()
         searcher.penalty = 10
@@ -43,6 +48,11 @@ class Improver:
             self._anneal(0.2, LOW_HEAT, lambda: board.schedule is not None)
             if self._is_stale(searcher.steps):
                 return
+
+    def carry_on(self, share: float) -> None:
+        """An earlier plan is worth a search of its own, in this share of the time at most, before dives take over."""
+        self.searcher.penalty = 1
+        self._cycle(min(self.n_trips / 600, share * self.budget.left_s), LOW_HEAT / 4)
 
     def until_dived(self) -> None:
         while self.board.dived is None and self.goes_on():
@@ -85,7 +95,7 @@ class Improver:
         if self.n_trips < SMALL_TRIPS or is_done():
             return
         # Short blocks that batteries cut up owe little to the LP's structure, and gain most from one long, hot search.
-        if self.n_trips <= SHORT_BLOCK * len(blocks) and self.searcher.problem.fleets["electric"].all():
+        if are_short(blocks) and self.searcher.problem.fleets["electric"].all():
             self.searcher.load(blocks)
             seconds = min(budget.left_s, self.n_trips / 5)
             self._anneal(seconds, self._heat_for(seconds), is_done)
@@ -98,6 +108,17 @@ class Improver:
         if self.board.schedule is not None and not is_done():
             self.searcher.resume(self.board.schedule)
             self._cycle(budget.left_s, LOW_HEAT)
+
+    def try_dives(self, dive: Callable[[], list[Block] | None], until_s: float) -> None:
+        """Dives that know the batteries need only a short, cold search, for the rules that they do not know."""
+        idle = 0
+        while idle < IDLE_DIVES and self.budget.before(until_s) and not self.board.gap_is_proven:
+            cost = self.board.cost
+            if (blocks := dive()) is not None:
+                self.searcher.load(blocks)
+                self.searcher.penalty = 10
+                self._cool(self.n_trips / 1000, (10 * LAST_HEAT, LAST_HEAT))
+            idle = 0 if self.board.cost < cost else idle + 1
 
     def goes_on(self) -> bool:
         """Whether there is time left, and either a gap to close or ties to settle."""

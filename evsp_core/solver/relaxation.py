@@ -1,6 +1,5 @@
 """The flow LP. A first-order method gets close quickly at any size, and HiGHS solves small ones exactly."""
 
-import highspy
 import numpy as np
 
 from evsp_core.solver import first_order
@@ -73,7 +72,7 @@ class Relaxation:
         live = np.unique(np.concatenate([self._depot_arcs[end] for end, _ in ENDS]))
         row_of = np.zeros(self.network.n_rows, np.int32)
         row_of[live] = np.arange(len(live)) - 1  # OUTSIDE comes first, and is no row
-        highs = self.budget.highs(until_s)
+        highs = self.budget.highs()
         highs.setOptionValue("solver", "simplex")
         demand = self.network.demand[live[1:]]
         highs.addRows(len(demand), demand, demand, 0, np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0))
@@ -84,11 +83,11 @@ class Relaxation:
             starts = np.append(0, np.cumsum((rows >= 0).sum(axis=1))[:-1]).astype(np.int32)
             costs, most = new["cost"] / self.unit_cost, new["most"].copy()
             highs.addCols(len(new), costs, np.zeros(len(new)), most, len(signs), starts, rows[rows >= 0], signs)
-            highs.run()
+            solved = self.budget.run(highs, until_s)
             self.budget.spend(
                 1e-8 * len(live) * max(highs.getInfo().simplex_iteration_count, 100) + self.network.pass_s
             )
-            if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            if not solved:
                 return
             solution = highs.getSolution()
             self.flows = np.array(solution.col_value)

@@ -1,7 +1,7 @@
 """Drives the compiled search: its arrays, its temperature, and the penalty on broken rules."""
 
 import copy
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +36,13 @@ def _longest_block(p: Problem) -> int:
         if departure_s >= free_s:
             count, free_s = count + 1, arrival_s
     return count
+
+
+class Start(NamedTuple):
+    """An earlier plan, in the solver's numbers."""
+
+    blocks: list[Block]
+    charges: dict[int, Array]  # by a block's first trip
 
 
 def survey(network: Network) -> Landscape:
@@ -126,8 +133,11 @@ class Searcher:
         else:
             self.resume(snapshot(self.state.current))
 
-    def load(self, blocks: Sequence[Block]) -> None:
-        """Start from these blocks. One that cannot be driven as it is falls apart."""
+    def load(self, blocks: Sequence[Block], charges: Mapping[int, Array] | None = None) -> None:
+        """Start from these blocks. One that cannot be driven as it is falls apart.
+
+        ``charges``, by a block's first trip, are kept free for it while the others choose theirs.
+        """
         self._clear()
         plan = self.state.current
         length, allowed = plan.trips.shape[1], np.isfinite(self.problem.trip_cost)
@@ -139,11 +149,13 @@ class Searcher:
         for row, (fleet, trips) in enumerate(blocks):
             plan.blocks[row]["fleet"], plan.blocks[row]["n_trips"] = fleet, len(trips)
             plan.trips[row, : len(trips)] = trips
+            held = (charges or {}).get(trips[0], [])[: plan.charges.shape[1]]
+            plan.blocks[row]["n_charges"], plan.charges[row, : len(held)] = len(held), held
         plan.totals["n_blocks"] = len(blocks)
         tasks.perform(self.problem, self.state, tasks.CHARGE_AND_TAKE_UP, 0)
         if np.isinf(costs := plan.blocks["cost"][: len(blocks)]).any():
             halves = [_halve(block) if np.isinf(cost) else [block] for block, cost in zip(blocks, costs, strict=True)]
-            self.load([part for parts in halves for part in parts])
+            self.load([part for parts in halves for part in parts], charges)
 
     def resume(self, schedule: Schedule) -> None:
         """Start from a snapshot, with its charges."""

@@ -1,13 +1,17 @@
 """Between the solver's schedules and plans."""
 
+import math
 from collections import defaultdict
+from contextlib import suppress
 
+import numpy as np
+
+from evsp_core.model.clock import DAY_S, parse_time
 from evsp_core.model.plan import Plan
-from evsp_core.solver.compiled.layout import DEPOT_FIRST, DEPOT_LAST, NO_CHARGER, UNLIMITED, Array, Schedule
-from evsp_core.solver.dive import Block
+from evsp_core.solver.compiled.layout import CHARGE, DEPOT_FIRST, DEPOT_LAST, NO_CHARGER, UNLIMITED, Array, Schedule
 from evsp_core.solver.instance import BenchmarkInstance, Instance, TimetableInstance
 from evsp_core.solver.itinerary import Call, Charge, Draft, Itinerary, draft_benchmark, draft_timetabled
-from evsp_core.solver.search import blocks_of
+from evsp_core.solver.search import Start, blocks_of
 
 
 def to_draft(instance: Instance, schedule: Schedule) -> Draft:
@@ -50,16 +54,16 @@ def _charges_by_link(instance: TimetableInstance, records: Array) -> dict[int, l
     return charges
 
 
-def to_blocks(instance: Instance, plan: Plan) -> list[Block] | None:
-    """A plan's blocks in the solver's numbers, or None if it names other trips or fleets than the instance has."""
+def to_start(instance: Instance, plan: Plan) -> Start | None:
+    """None if the plan names other trips or fleets than the instance has."""
     if isinstance(instance, BenchmarkInstance):
         trip_ids = [str(row + 1) for row in instance.order]
         fleets = {(str(depot + 1), ""): fleet for fleet, depot in enumerate(instance.depots)}
-        events = plan.events.assign(vehicle_type="")
+        events, held = plan.events.assign(vehicle_type=""), {}
     else:
         trip_ids = instance.scenario.trips.trip_id.iloc[instance.order].tolist()
         fleets = {(depot.id, bus.id): fleet for fleet, (depot, bus) in enumerate(instance.fleets)}
-        events = plan.events
+        events, held = plan.events, _charges_by_block(instance, plan)
     runs = events[events.kind == "trip"]
     if sorted(runs.trip_id) != sorted(trip_ids):
         return None
@@ -71,4 +75,21 @@ def to_blocks(instance: Instance, plan: Plan) -> list[Block] | None:
         if (depot, vehicle_type) not in fleets:
             return None
         blocks[block_id, fleets[depot, vehicle_type]].append(number[trip_id])
-    return [(fleet, sorted(trips)) for (_, fleet), trips in blocks.items()]
+    charges = {min(trips): np.array(held.get(block_id, []), CHARGE) for (block_id, _), trips in blocks.items()}
+    return Start([(fleet, sorted(trips)) for (_, fleet), trips in blocks.items()], charges)
+
+
+def _charges_by_block(instance: TimetableInstance, plan: Plan) -> dict[str, list[tuple[float, ...]]]:
+    """Those at chargers that the instance has, as the fields of ``CHARGE``."""
+    number = {charger.id: c for c, charger in enumerate(instance.chargers)}
+    charges: dict[str, list[tuple[float, ...]]] = defaultdict(list)
+    events = plan.events[(plan.events.kind == "charge") & plan.events.charger.isin(number)]
+    for block_id, c, start, end, kwh in zip(
+        events.block_id, events.charger.map(number), events.start, events.end, events.kwh, strict=True
+    ):
+        with suppress(ValueError):  # a start need not be valid
+            start_s, end_s = parse_time(start), parse_time(end)
+            if 0 < end_s - start_s <= DAY_S and 0 <= kwh < np.inf:
+                watts = 3.6e6 * kwh / (instance.chargers[c].efficiency * (end_s - start_s))
+                charges[block_id].append((kwh, 0, c, start_s, end_s, math.ceil(min(watts, 1e7))))
+    return charges

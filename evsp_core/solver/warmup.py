@@ -9,12 +9,13 @@ import numpy as np
 
 from evsp_core.model.scenario import Benchmark
 from evsp_core.solver.budget import Budget
+from evsp_core.solver.compiled import paths
 from evsp_core.solver.instance import build_instance
 from evsp_core.solver.network import Network
 from evsp_core.solver.relaxation import Relaxation
 from evsp_core.solver.search import Searcher, survey
 
-LOADING_S = 1.5  # loading the cached code is quicker than this, so anything slower is a compile
+LOADING_S = 1.0  # loading the cached code is quicker than this, so anything slower is a compile
 
 
 def _call_every_entry() -> None:
@@ -24,6 +25,8 @@ def _call_every_entry() -> None:
     lp = Relaxation(network, budget, landscape.unit_cost)
     lp.step()
     network.bound(lp.duals)
+    ways, labels = np.zeros(0, paths.WAY), np.zeros((1, paths.LEVELS), paths.PATH)
+    paths.label_paths(ways, np.zeros(1), labels, np.zeros(1, np.int64), labels[0], False)
     searcher = Searcher(landscape, budget, [0])
     searcher.first_fit()
     searcher.slice(1.0)

@@ -57,6 +57,14 @@ def test_solve_takes_weights_a_method_and_its_own_last_plan(evsp):
     assert (plan.weights, plan.objective, plan.seed) == ({"blocks": 2}, 4, 5)
 
 
+def test_a_work_limit_gives_the_same_plan_in_another_process(evsp, tmp_path):
+    words = "solve sample:sunday --profile F5 --work-limit 1.5 --seed 7 --out"
+    assert evsp(words, "first")[0] == 0
+    subprocess.run([sys.executable, "-m", "evsp_core", *words.split(), "second"], check=True, capture_output=True)
+    assert (tmp_path / "first/events.csv").read_bytes() == (tmp_path / "second/events.csv").read_bytes()
+    assert load_plan("first").bound == load_plan("second").bound
+
+
 @pytest.mark.parametrize(
     ("words", "said"),
     [
@@ -73,6 +81,9 @@ def test_solve_takes_weights_a_method_and_its_own_last_plan(evsp):
         ("solve village --out plan --weight blocks=1 --weight blocks=2", "two weights"),
         ("solve village --out plan --time-limit nan", "--time-limit"),
         ("solve village --out plan --time-limit 0", "--time-limit"),
+        ("solve village --out plan --work-limit 0", "--work-limit"),
+        ("solve village --out plan --work-limit 1 --time-limit 1", "exclude each other"),
+        ("compare village --out plan --work-limit 1 --time-limit 1", "exclude each other"),
         ("solve village --out plan --gap 5", "--gap"),
         ("solve village --out plan --threads 0", "--threads"),
         ("solve village --out plan --method magic", "--method"),

@@ -30,6 +30,8 @@ def test_a_published_instance_loads(shared):
         ("1 3 2", "1 3 -2", "depot 1, fleet size = -2"),
         (" 7 ", " 7.5 ", "line 3, value = '7.5': not a whole number"),
         (" 7 ", f" {10**30} ", "not a whole number"),
+        (" 7 ", " 7-1 ", "value = '7-1': not a whole number"),
+        (" 7 ", " - ", "value = '-': not a whole number"),
         (" 7 ", " -7 ", "trip 1, to trip 2 = -7"),
         ("5003 -1", "5003 4", "cycle, through trips 3, 1"),
         ("5002 -1 -1", "5002 -1 0", "cycle, through trips 2."),

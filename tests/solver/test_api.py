@@ -1,11 +1,18 @@
 """What a caller of solve() can count on."""
 
 import math
+import time
+from dataclasses import replace
 from itertools import pairwise
 
 import pytest
 
 from evsp_core import InputError, check, load_scenario, solve
+from evsp_core.solver.budget import WorkBudget
+from evsp_core.solver.instance import build_instance
+from evsp_core.solver.network import Network
+from evsp_core.solver.search import Searcher, survey
+from evsp_core.solver.translation import to_start
 from tests.support.random_scenarios import random_benchmark
 from tests.support.scenarios import build_scenario, trip
 
@@ -57,9 +64,39 @@ def test_a_start_that_now_breaks_a_rule_is_repaired(fast_path):
     assert (start.objective, solve(stricter, "F2", start=start).objective) == (1, 2)
 
 
-def test_the_same_seed_and_work_give_the_same_plan(sunday, fast_path):
-    first, second = (fast_path(sunday, "F5", work_s=1, seed=7) for _ in range(2))
-    assert first.events.equals(second.events)
+def test_a_start_keeps_its_place_at_crowded_chargers(fast_path):
+    weekday = load_scenario("sample:weekday")
+    plan, instance = fast_path(weekday, "F5", work_s=3), build_instance(weekday)
+    landscape, start = survey(Network(instance.problem(plan.weights))), to_start(instance, plan)
+    searcher = Searcher(landscape, WorkBudget(1), [0])
+    searcher.load(start.blocks)
+    assert searcher.state.control["n_violating"] > 0
+    searcher.load(*start)
+    assert searcher.state.control["n_violating"] == 0
+    assert searcher.state.current.totals["cost"] == pytest.approx(plan.objective, rel=1e-3)
+
+
+def test_a_start_with_unreadable_charges_still_gives_its_blocks(sunday, fast_path):
+    plan = fast_path(sunday, "co2", work_s=1)
+    assert (plan.events.kind == "charge").any()
+    for spoilt in ({"start": ""}, {"kwh": math.nan}, {"end": "9999:00"}, {"charger": "gone"}):
+        start = to_start(build_instance(sunday), replace(plan, events=plan.events.assign(**spoilt)))
+        assert len(start.blocks) == plan.criteria["blocks"]
+        assert not any(map(len, start.charges.values()))
+
+
+def test_a_short_solve_from_the_last_plan_beats_one_from_cold(sunday):
+    last = solve(sunday, "F5", work_limit=3)
+    weights = last.weights | {"deadhead_cost": 2}
+    warm, cold = (solve(sunday, weights, work_limit=0.5, start=start) for start in (last, None))
+    assert warm.objective < cold.objective
+
+
+def test_with_a_work_limit_the_plan_depends_on_the_seed_and_not_on_the_clock(sunday):
+    first = solve(sunday, "F5", work_limit=1, seed=7)
+    slowed = solve(sunday, "F5", work_limit=1, seed=7, on_update=lambda _: time.sleep(0.05))
+    assert first.events.equals(slowed.events)
+    assert not first.events.equals(solve(sunday, "F5", work_limit=1, seed=8).events)
 
 
 @pytest.mark.parametrize(
@@ -67,6 +104,9 @@ def test_the_same_seed_and_work_give_the_same_plan(sunday, fast_path):
     [
         ({"time_limit": 0}, "time_limit"),
         ({"time_limit": math.nan}, "time_limit"),
+        ({"work_limit": -1}, "work_limit"),
+        ({"work_limit": 1, "time_limit": 1}, "work_limit"),
+        ({"work_limit": 1, "method": "milp"}, "work_limit"),
         ({"seed": -1}, "seed"),
         ({"gap": 5}, "gap"),
         ({"threads": 0}, "threads"),

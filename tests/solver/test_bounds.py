@@ -5,7 +5,8 @@ import pytest
 
 from evsp_core.model.criteria import PROFILES
 from evsp_core.solver import daytime
-from evsp_core.solver.budget import Budget
+from evsp_core.solver.block_lp import BlockLp
+from evsp_core.solver.budget import WorkBudget
 from evsp_core.solver.instance import build_instance
 from evsp_core.solver.network import Network
 from evsp_core.solver.relaxation import Relaxation
@@ -22,7 +23,7 @@ def networks_of(scenario):
 
 
 def solved(network):
-    lp = Relaxation(network, Budget(1e6, 0, by_work=True), 1.0)
+    lp = Relaxation(network, WorkBudget(1e6), 1.0)
     lp.solve_exactly(1e6)
     return lp
 
@@ -50,6 +51,16 @@ def test_wrong_duals_only_weaken_the_bound(with_optima):
                 assert network.bound(lp.duals + rng.normal(0, noise, len(lp.duals))) <= lp.value + 1e-6, scenario.name
 
 
+def test_the_lp_over_whole_blocks_raises_bounds_but_never_above_the_optimum(with_optima):
+    raised = 0
+    for scenario, optimum in with_optima:
+        flow = solved(networks_of(scenario)[0])
+        bound = BlockLp(flow, for_bound=True).solve(1e6)
+        assert bound <= optimum + 1e-6, scenario.name
+        raised += bound > flow.value + 1e-3
+    assert raised
+
+
 def test_energy_beyond_one_battery_is_bounded_at_the_day_price():
     # One bus drives 120 km from its depot on 70 usable kWh, so it buys 50 by day at 1.0 and 70 by night at 0.5.
     trips = [trip(f"t{hour}", "D", "D", f"{hour}:00", f"{hour + 1}:00", km=40) for hour in (8, 11, 14)]
@@ -60,7 +71,7 @@ def test_energy_beyond_one_battery_is_bounded_at_the_day_price():
 
 def test_the_first_order_method_agrees_with_highs():
     network = networks_of(random_scenario(3, n_trips=40))[0]
-    lp = Relaxation(network, Budget(1e6, 0, by_work=True), 10.0)
+    lp = Relaxation(network, WorkBudget(1e6), 10.0)
     for _ in range(60):
         lp.step()
     assert network.bound(lp.duals) == pytest.approx(solved(network).value, rel=1e-3)

@@ -56,8 +56,10 @@ def test_a_published_optimum_lies_between_bound_and_plan(name, shared, solved):
     assert 0.999 * optimum <= plan.bound <= optimum <= plan.objective <= 1.001 * optimum
 
 
-def test_where_batteries_bind_hard_the_published_fleet_is_matched(shared, solved):
-    published = table(shared / "benchmarks/evsp/published.csv")[0]
-    plan = solved(f"benchmarks/evsp/{published['instance']}", "published", 3)
+@pytest.mark.parametrize("name", ["D2_S4_C100_02", "D4_S8_C100_06"])
+def test_where_batteries_bind_hard_the_published_optimum_is_matched_and_proven(name, shared, solved):
+    published = next(row for row in table(shared / "benchmarks/evsp/published.csv") if row["instance"] == name)
+    plan, optimum = solved(f"benchmarks/evsp/{name}", "published", 8), float(published["objective"])
     assert plan.criteria["blocks"] == int(published["blocks"])
-    assert plan.bound <= float(published["objective"])
+    assert 0.9995 * optimum <= plan.bound <= 1.00001 * optimum
+    assert plan.criteria["deadhead_cost"] <= 1.02 * (optimum - 10_000 * plan.criteria["blocks"])

@@ -3,6 +3,7 @@
 from evsp_core.solver.compiled.blocks import evaluate
 from evsp_core.solver.compiled.chance import below, uniform
 from evsp_core.solver.compiled.changes import close_empty_blocks, count_in, keep_if_best
+from evsp_core.solver.compiled.chargers import book
 from evsp_core.solver.compiled.exchange import exchange
 from evsp_core.solver.compiled.jit import inner, section
 from evsp_core.solver.compiled.layout import Problem, Search
@@ -11,9 +12,15 @@ from evsp_core.solver.compiled.recharge import recharge
 
 @section
 def take_up(p: Problem, s: Search, as_they_are: bool) -> None:
-    """Book and count the blocks of ``s.current``, from nothing. They are charged in turn, unless they have been."""
+    """Book and count the blocks of ``s.current``, from nothing. Unless they stay as they are, they are charged anew.
+
+    That goes in turn, and each holds on to its old charges until then, so the first do not take what the last need.
+    """
+    for row in range(0 if as_they_are else s.current.totals.n_blocks):
+        book(p, s.current, s.bench.bookings, row, 1)
     for row in range(s.current.totals.n_blocks):
         if not as_they_are:
+            book(p, s.current, s.bench.bookings, row, -1)
             evaluate(p, s.current, s.bench, row, s.control.thorough > 0)
         count_in(p, s, row, 1)
         s.current.blocks[row].changed = True
