@@ -1,5 +1,6 @@
 """Runs one case as a user would, by the ``evsp`` command in a fresh process. Needs a Unix, for the peak memory."""
 
+import os
 import subprocess
 import sys
 import threading
@@ -45,20 +46,37 @@ def _scenario_of(case: Case, work: Path) -> Path:
     return Path(case.source)
 
 
-def measure(case: Case, work: Path, seed: int) -> Result:
-    scenario, out = _scenario_of(case, work), work / "plan"
-    flags = {"profile": case.profile, "time-limit": case.time_limit_s, "gap": case.stop_gap, "seed": seed, "out": out}
-    command = [*EVSP, "solve", str(scenario), *(f"--{name}={value}" for name, value in flags.items())]
-    done = subprocess.run(
-        [sys.executable, "-m", "benchmarks.usage", *command], capture_output=True, text=True, check=False
-    )
+def run_solve(scenario: Path, out: Path, flags: list[str]) -> tuple[float, float, str]:
+    """The wall time, the peak memory, and the solver's or the independent checker's complaint."""
+    command = [sys.executable, "-m", "benchmarks.usage", *EVSP, "solve", str(scenario), f"--out={out}", *flags]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
     wall_s, peak_mb = map(float, done.stdout.split())
     if done.returncode:
-        return Result(case, scenario, None, wall_s, peak_mb, done.stderr)
+        return wall_s, peak_mb, done.stderr
     checker = [sys.executable, "-B", str(SHARED / "tools/check_plan.py"), str(scenario), str(out)]
     verdict = subprocess.run(checker, capture_output=True, text=True, check=False)
-    complaint = verdict.stdout + verdict.stderr if verdict.returncode else ""
-    return Result(case, scenario, load_plan(out), wall_s, peak_mb, complaint)
+    return wall_s, peak_mb, verdict.stdout + verdict.stderr if verdict.returncode else ""
+
+
+def measure(case: Case, work: Path, seed: int) -> Result:
+    scenario, out = _scenario_of(case, work), work / "plan"
+    flags = {"profile": case.profile, "time-limit": case.time_limit_s, "gap": case.stop_gap, "seed": seed}
+    wall_s, peak_mb, complaint = run_solve(scenario, out, [f"--{name}={value}" for name, value in flags.items()])
+    return Result(case, scenario, None if complaint else load_plan(out), wall_s, peak_mb, complaint)
+
+
+def compile_seconds(work: Path) -> tuple[float, float]:
+    """The wall time of a tiny solve with nothing cached, and of the same again."""
+    command = [*EVSP, "solve", str(SHARED / "benchmarks/mdvsp/n50m2s0.inp"), "--gap=1", f"--out={work / 'plan'}"]
+
+    def seconds() -> float:
+        started = time.monotonic()
+        subprocess.run(
+            command, env=os.environ | {"NUMBA_CACHE_DIR": str(work / "cache")}, check=True, capture_output=True
+        )
+        return time.monotonic() - started
+
+    return seconds(), seconds()
 
 
 def baseline_seconds(result: Result, most_objective: float, cap_s: float) -> float | None:
