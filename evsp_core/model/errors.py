@@ -1,5 +1,6 @@
 """The two ways a request can fail: bad input, or no plan."""
 
+import dataclasses
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -18,6 +19,7 @@ class Fault:
     row: str = ""
     field: str = ""
     value: object = None
+    location: tuple[str | int, ...] = dataclasses.field(default=(), compare=False, repr=False)  # in the settings
 
     def __str__(self) -> str:
         field = self.field if self.value is None else f"{self.field or 'value'} = {self.value!r}"

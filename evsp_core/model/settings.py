@@ -1,4 +1,4 @@
-"""The schema of ``scenario.toml``: each field's default, limits and help, defined once."""
+"""The schema of ``scenario.toml``: each field's label, default, limits and help, defined once."""
 
 from typing import Annotated
 
@@ -31,22 +31,22 @@ class Timetable(Table):
 class Deadheads(Table):
     table: Id | None = None
     """The file of known distances and driving times."""
-    detour: Positive = 1.3
+    detour: Positive = Field(default=1.3, title="Road km per straight km")
     """Road km per km of great circle, for pairs that are not in the table."""
-    speed_kmh: Positive = 28
+    speed_kmh: Positive = Field(default=28, title="Speed when empty (km/h)")
     """Speed of an empty bus in km/h, for pairs that are not in the table."""
 
 
 class Rules(Table):
-    min_layover_min: Minutes = 0
+    min_layover_min: Minutes = Field(default=0, title="Least layover (min)")
     """Least minutes without driving between two trips."""
-    max_wait_min: Minutes | None = None
+    max_wait_min: Minutes | None = Field(default=None, title="Longest wait (min)")
     """A bus that would wait more minutes than this goes to its depot."""
-    min_block_work_min: Minutes = 0
+    min_block_work_min: Minutes = Field(default=0, title="Least work in a block (min)")
     """Least minutes of trips and deadheads in a block."""
-    max_block_span_min: Minutes | None = None
+    max_block_span_min: Minutes | None = Field(default=None, title="Longest block (min)")
     """Most minutes from a block's first event to its pull-in."""
-    overnight_refill: bool = True
+    overnight_refill: bool = Field(default=True, title="Refill every night")
     """Whether each electric bus must be refilled at its depot before the next day's pull-out."""
 
 
@@ -56,38 +56,38 @@ class Line(Table):
 
 
 class LineChange(Table):
-    from_line: Id = Field(alias="from")
+    from_line: Id = Field(alias="from", title="From line")
     """The line of the earlier trip."""
-    to_line: Id = Field(alias="to")
+    to_line: Id = Field(alias="to", title="To line")
     """The line of the later trip."""
-    penalty: Amount = 1
+    penalty: Amount = Field(default=1, title="Penalty")
     """What this change adds to the criterion `line_changes`."""
-    forbidden: bool = False
+    forbidden: bool = Field(default=False, title="Forbidden")
     """Whether no block may make this change."""
 
 
 class VehicleType(Table):
-    id: Id
+    id: Id = Field(title="Name")
     """The type's name."""
-    cost_per_km: Amount
+    cost_per_km: Amount = Field(title="Cost ({currency}/km)")
     """Money per km, with diesel fuel and without electricity."""
-    cost_per_day: Signed
+    cost_per_day: Signed = Field(title="Cost ({currency}/day)")
     """Money per bus used. A negative value favours the type."""
-    co2_kg_per_km: Amount
+    co2_kg_per_km: Amount = Field(title="Tailpipe CO₂ (kg/km)")
     """Tailpipe CO₂ in kg per km."""
-    kwh_per_km: Amount
+    kwh_per_km: Amount = Field(title="Energy (kWh/km)")
     """Energy per km, from the battery or in the fuel."""
-    battery_kwh: Positive | None = None
+    battery_kwh: Positive | None = Field(default=None, title="Battery (kWh)")
     """Battery size in kWh. A type that has one is electric."""
-    soc_min: Fraction = 0.2
+    soc_min: Fraction = Field(default=0.2, title="Reserve (0–1)")
     """The reserve, as a fraction of the battery."""
-    soc_max: Fraction = 0.9
+    soc_max: Fraction = Field(default=0.9, title="Full at (0–1)")
     """The fraction that counts as full."""
-    charge_below: Fraction | None = None
+    charge_below: Fraction | None = Field(default=None, title="Charge only below (0–1)")
     """By day, the bus starts charging only at or below this fraction."""
-    max_charge_kw: Positive | None = None
+    max_charge_kw: Positive | None = Field(default=None, title="Most charging power (kW)")
     """The most power that the battery takes, in kW."""
-    charger_kinds: tuple[Id, ...] | None = None
+    charger_kinds: tuple[Id, ...] | None = Field(default=None, title="Kinds of charger")
     """The kinds of charger that the bus can use; any, if absent."""
 
     @property
@@ -99,52 +99,52 @@ class VehicleType(Table):
 
 
 class Depot(Table):
-    id: Id
+    id: Id = Field(title="Name")
     """The depot's name. A stop with the same id is the same place."""
-    lat: Annotated[float, Field(ge=-90, le=90)] | None = None
+    lat: Annotated[float, Field(ge=-90, le=90)] | None = Field(default=None, title="Latitude (°)")
     """Latitude in degrees."""
-    lon: Annotated[float, Field(ge=-180, le=180)] | None = None
+    lon: Annotated[float, Field(ge=-180, le=180)] | None = Field(default=None, title="Longitude (°)")
     """Longitude in degrees."""
-    capacity: Count | None = None
+    capacity: Count | None = Field(default=None, title="Room for (buses)")
     """The most blocks that may start here."""
     fleet: dict[Id, Count]
     """Buses of each vehicle type."""
 
 
 class Charger(Table):
-    id: Id
+    id: Id = Field(title="Name")
     """The charger's name."""
-    at: Id
+    at: Id = Field(title="Place")
     """The stop or depot where it stands."""
-    kind: Id
+    kind: Id = Field(title="Kind")
     """Its kind, such as plug or pantograph."""
-    kw: Positive
+    kw: Positive = Field(title="Power (kW)")
     """Power into one battery, in kW."""
-    points: Count | None = None
+    points: Count | None = Field(default=None, title="Points")
     """The most buses charging at once."""
-    site_kw: Amount | None = None
+    site_kw: Amount | None = Field(default=None, title="Site limit (kW)")
     """The most power drawn from the grid by all points together, in kW."""
-    efficiency: Annotated[float, Field(gt=0, le=1)] = 1
+    efficiency: Annotated[float, Field(gt=0, le=1)] = Field(default=1, title="Efficiency (0–1)")
     """kWh into the battery per kWh from the grid."""
-    connect_min: Minutes = 0
+    connect_min: Minutes = Field(default=0, title="Time to connect (min)")
     """Minutes lost at the start of each stay."""
 
 
 class TariffBand(Table):
-    start: str = Field(alias="from")
+    start: str = Field(alias="from", title="From (HH:MM)")
     """When the band starts, as HH:MM. It holds until the next one, round the clock."""
-    price: Signed
+    price: Signed = Field(title="Price ({currency}/kWh)")
     """Money per grid kWh."""
-    co2_kg_per_kwh: Amount = 0
+    co2_kg_per_kwh: Amount = Field(default=0, title="CO₂ (kg/kWh)")
     """CO₂ in kg per grid kWh."""
 
 
 class Settings(Table):
     format: int = SCENARIO_FORMAT
     """The version of the scenario format."""
-    name: str
+    name: str = Field(title="Name")
     """The scenario's name."""
-    currency: str
+    currency: str = Field(title="Currency")
     """The unit of all money."""
     timetable: Timetable = Timetable()
     deadheads: Deadheads = Deadheads()

@@ -8,4 +8,5 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries the samples inside the package; a checkout has them beside it.
 _FOLDER = _PACKAGE / "sample_data" if (_PACKAGE / "sample_data").is_dir() else _PACKAGE.parent / "sample_data"
 
+SAMPLE_PLANS = _FOLDER / "plans"  # a folder for each, named SAMPLE-PROFILE
 SAMPLES = {name: _FOLDER / name for name in ("weekday", "saturday", "sunday")}

@@ -1,9 +1,11 @@
 """A scenario to and from its files, wherever those are kept."""
 
+import copy
 import posixpath
 from collections.abc import Callable, Collection, Mapping
 from os import PathLike
 from pathlib import PurePosixPath, PureWindowsPath
+from typing import Any
 
 import pandas as pd
 
@@ -16,12 +18,14 @@ from evsp_core.readers import timetables, toml_checks
 from evsp_core.readers.benchmarks import benchmark_text, parse_benchmark
 from evsp_core.readers.decoding import Decoder
 from evsp_core.readers.findings import Findings, examples
-from evsp_core.readers.toml_schema import Document, read_document
+from evsp_core.readers.toml_schema import Document, checked_document, read_document
 from evsp_core.readers.toml_writer import settings_text
 
 SETTINGS_FILE = "scenario.toml"
 TRIPS_FILE, STOPS_FILE, DEADHEADS_FILE = "trips.csv", "stops.csv", "deadheads.csv"
-SCENARIO_FORMS = "Give a folder with scenario.toml, that file, a zip of the folder, an .inp file, or sample:weekday."
+SCENARIO_FORMS = (
+    "Give a folder with scenario.toml, that file, a zip of the folder, an .xlsx or .inp file, or sample:weekday."
+)
 
 Fetch = Callable[[str], bytes | str | None]
 """The content of a file by its relative name, or None if there is no such file."""
@@ -78,6 +82,23 @@ def read_scenario(main: str, fetch: Fetch) -> Scenario:
         toml_checks.check_charger_places(document, places)
     findings.raise_faults()
     return _assemble(document, trips, stops, deadheads)
+
+
+def with_settings(tables: Timetabled, data: dict[str, Any]) -> Timetabled:
+    """A scenario's tables under other settings, held to the same checks as a file. ``data`` is as in that file."""
+    document = checked_document(copy.deepcopy(data), SETTINGS_FILE, Findings())
+    toml_checks.check_document(document)
+    trips, listed = tables.trips, {*document.ids("depots"), *tables.stops.stop_id.tolist()}
+    terminals = _places(trips, "from_stop", "to_stop")
+    toml_checks.check_charger_places(document, listed | terminals | _places(tables.deadheads, "from", "to"))
+    for table, lost in (
+        ("vehicle_types", {name for names in trips.types for name in names} - {*document.ids("vehicle_types")}),
+        ("depots", terminals - listed if len(tables.stops) else set()),
+    ):
+        if lost:
+            document.reject((table,), None, f"some trips name {examples(sorted(lost))}", "Add it again.")
+    document.findings.raise_faults()
+    return _assemble(document, trips, tables.stops, tables.deadheads)
 
 
 def _fetch_tables(document: Document, fetch: Fetch) -> dict[str, tuple[str, bytes | str]]:
@@ -139,7 +160,7 @@ def scenario_files(scenario: Scenario) -> dict[str, bytes]:
     """The content of each file of the scenario's folder. Tables get their usual names."""
     if isinstance(scenario, Benchmark):
         return {f"{scenario.name}.inp": benchmark_text(scenario).encode()}
-    tables = {TRIPS_FILE: _trip_rows(scenario.trips)}
+    tables = {TRIPS_FILE: trip_rows(scenario.trips)}
     if len(scenario.stops):
         tables[STOPS_FILE] = scenario.stops[list(timetables.STOP_COLUMNS)]
     if len(scenario.deadheads):
@@ -159,7 +180,7 @@ def _csv_text(table: pd.DataFrame) -> str:
     return table.to_csv(index=False, lineterminator="\r\n") if "\r" in text else text
 
 
-def _trip_rows(trips: pd.DataFrame) -> pd.DataFrame:
+def trip_rows(trips: pd.DataFrame) -> pd.DataFrame:
     rows = trips.assign(
         departure=trips.departure_s.map(short_time),
         arrival=trips.arrival_s.map(short_time),

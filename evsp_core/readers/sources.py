@@ -16,13 +16,13 @@ from evsp_core.readers.scenario_files import SCENARIO_FORMS, main_file, read_sce
 
 MAX_FILE_BYTES = 256 * 2**20
 
-_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
+WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 # RuntimeError is what zipfile raises for a password or an unknown compression, and ValueError for a bad name or offset.
 ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError)
 
 
 def load_scenario(path: str | os.PathLike[str]) -> Scenario:
-    """Read a scenario folder, its ``.toml``, a zip of the folder, an ``.inp`` file, or ``sample:NAME``.
+    """Read a scenario folder, its ``.toml``, a zip of the folder, a workbook, an ``.inp`` file, or ``sample:NAME``.
 
     Raises InputError with every fault that was found.
     """
@@ -36,9 +36,10 @@ def load_scenario(path: str | os.PathLike[str]) -> Scenario:
         suffix = place.suffix.lower()
         if suffix in (".toml", ".inp"):
             return _read_folder(place.parent, place.name)
-        if suffix in _WORKBOOKS:
-            remedy = "Save each sheet as CSV in one folder, name them in a scenario.toml there, and give that folder."
-            raise InputError(Fault("this version does not read workbooks", remedy, source))
+        if suffix in WORKBOOKS:
+            from evsp_core.readers.workbook import parse_workbook  # few need its library
+
+            return parse_workbook(read_file(place) or b"", source)
         if suffix == ".zip" or zipfile.is_zipfile(place):
             return _read_zip(place)
     raise InputError(Fault("this is not a scenario", SCENARIO_FORMS, source))

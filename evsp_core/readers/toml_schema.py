@@ -1,12 +1,15 @@
 """``scenario.toml`` against its schema: syntax, keys, types and limits."""
 
 import json
+import re
 import tomllib
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from types import UnionType
+from typing import Annotated, Any, Union, get_args, get_origin
 
 from pydantic import ValidationError
+from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
 from evsp_core.model import settings as schema
@@ -49,8 +52,23 @@ _WORDING = {
 }
 
 
-def keys_of(table: type[schema.Table]) -> list[str]:
-    return [field.alias or name for name, field in table.model_fields.items()]
+def keys_of(table: type[schema.Table]) -> dict[str, FieldInfo]:
+    return {field.alias or name: field for name, field in table.model_fields.items()}
+
+
+def kind_of(field: FieldInfo) -> type:
+    """One of str, int, float, bool, tuple and dict."""
+    kind: Any = field.annotation
+    while get_origin(kind) in (Union, UnionType, Annotated):
+        kind = get_args(kind)[0]
+    return get_origin(kind) or kind
+
+
+def outside_toml(fault: Fault) -> Fault:
+    """The same fault, for someone who fills in cells or forms."""
+    if (fault.problem, fault.remedy) == _WORDING["missing"]:
+        return replace(fault, problem="this is needed", remedy="Fill it in.")
+    return replace(fault, remedy=re.sub(r"\[\[(\w+)\]\]", r"entry to \1", fault.remedy.replace(", without quotes", "")))
 
 
 @dataclass(frozen=True)
@@ -87,7 +105,7 @@ class Document:
             row = f"[{table}]"
         field = ".".join(part for part in path if isinstance(part, str) and part != "[key]")
         shown = None if isinstance(value, dict) else value
-        self.findings.faults.append(Fault(problem, remedy, self.file, row, field, shown))
+        self.findings.faults.append(Fault(problem, remedy, self.file, row, field, shown, location))
 
     def warn(self, message: str) -> None:
         self.findings.warnings.append(f"{self.file}: {message}")
@@ -105,6 +123,11 @@ def read_document(text: str, file: str, findings: Findings) -> Document:
     except (ValueError, RecursionError) as syntax:
         remedy = "Correct that line: text needs straight quotes, numbers a decimal point, and each key appears once."
         raise InputError(Fault(f"this is not valid TOML: {syntax}", remedy, file)) from syntax
+    return checked_document(data, file, findings)
+
+
+def checked_document(data: dict[str, Any], file: str, findings: Findings) -> Document:
+    """``data`` becomes the document's own."""
     require_format(data.get("format", SCENARIO_FORMAT), SCENARIO_FORMAT, file)
     document = Document(file, data, findings)
     _drop_unknown_keys(document)

@@ -11,14 +11,19 @@ from evsp_core.readers.toml_schema import BATTERY_KEYS, REPEATED_TABLES
 _ABOUT_GUESSES = "What was guessed and nobody has confirmed. Check each one, then delete its line here."
 
 
-def settings_text(settings: Settings) -> str:
-    """Defaults are spelled out, to show what can be changed. Each guess is also a comment at the table it concerns."""
+def settings_data(settings: Settings) -> dict[str, Any]:
+    """The file's content, as plain tables and lists. Defaults are spelled out, to show what can be changed."""
     data = settings.model_dump(mode="json", by_alias=True, exclude_none=True)
     for bus in data["vehicle_types"]:
         if "battery_kwh" not in bus:
             for key in BATTERY_KEYS:
                 bus.pop(key, None)
-    guesses = dict(settings.guesses)
+    return data
+
+
+def settings_text(settings: Settings) -> str:
+    """Each guess is also a comment at the table it concerns."""
+    data, guesses = settings_data(settings), dict(settings.guesses)
     sections = [{key: value for key, value in data.items() if not isinstance(value, dict | list)}]
     for name, content in data.items():
         if name in REPEATED_TABLES:

@@ -49,7 +49,8 @@ def test_a_zip_of_something_else_is_named(tmp_path, files, said):
 
 
 @pytest.mark.parametrize(
-    ("name", "said"), [("a.xlsx", "as CSV"), ("a.zip", "zip cannot be read"), ("a.csv", "not a scenario")]
+    ("name", "said"),
+    [("a.xlsx", "workbook cannot be read"), ("a.zip", "zip cannot be read"), ("a.csv", "not a scenario")],
 )
 def test_a_file_of_another_kind_is_named(tmp_path, name, said):
     with pytest.raises(InputError, match=said):

@@ -2,13 +2,14 @@
 
 import datetime
 import os
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from evsp_core.model.errors import Fault, InputError
+from evsp_core.model.errors import Fault, InputError, suggest
 from evsp_core.model.scenario import Timetabled
 from evsp_core.readers.findings import examples
 from evsp_core.readers.gtfs.calendar import WEEKDAYS, Calendar, default_day, no_service, read_calendar
@@ -32,14 +33,37 @@ class _Service:
     trips_per_day: dict[datetime.date, int]
 
 
+@dataclass(frozen=True)
+class FeedOverview:
+    """What there is to choose from, before an import."""
+
+    trips_per_day: dict[datetime.date, int]
+    calendar: Calendar
+    trips: pd.Series  # by service_id and line
+
+    def lines_on(self, date: datetime.date) -> dict[str, int]:
+        """The number of trips of each line."""
+        running = self.trips.index.get_level_values("service_id").isin(self.calendar.services_on(date))
+        return self.trips[running].groupby("line").sum().astype(int).to_dict()
+
+
+def overview(feed: str | os.PathLike[str]) -> FeedOverview:
+    with open_feed(feed) as opened:
+        service = _read_service(opened)
+    usable = service.everything.trips[service.everything.trips.flaw == ""]
+    trips = runs_per_trip(usable, service.periods).groupby([usable.service_id, usable.line]).sum()
+    return FeedOverview(service.trips_per_day, service.calendar, trips)
+
+
 def service_days(feed: str | os.PathLike[str]) -> dict[datetime.date, int]:
     """How many bus trips ``import_gtfs`` gives on each date that has any, in order of date."""
-    with open_feed(feed) as opened:
-        return _read_service(opened).trips_per_day
+    return overview(feed).trips_per_day
 
 
-def import_gtfs(feed: str | os.PathLike[str], date: datetime.date | None = None) -> Timetabled:
-    """The bus trips of one day, by default an ordinary busy weekday. Raises InputError.
+def import_gtfs(
+    feed: str | os.PathLike[str], date: datetime.date | None = None, lines: Collection[str] = ()
+) -> Timetabled:
+    """The bus trips of one day, by default an ordinary busy weekday, on these lines or else on all. Raises InputError.
 
     What was left out or estimated is told in ``.warnings``, and what was guessed in ``.settings.guesses``.
     """
@@ -54,6 +78,15 @@ def import_gtfs(feed: str | os.PathLike[str], date: datetime.date | None = None)
             raise no_service(date, service.trips_per_day, opened.source)
         trips = service.everything.trips
         trips = trips[trips.service_id.isin(service.calendar.services_on(date)) | (trips.flaw == _UNDATED)]
+        if lines:
+            running = sorted(trips.line[trips.flaw == ""].unique())
+            if absent := [line for line in lines if line not in running]:
+                problem = f"the line has no trip on {date}"
+                raise InputError(
+                    *(Fault(problem, suggest(name, running), opened.source, "", "line", name) for name in absent)
+                )
+            trips = trips[trips.line.isin(list(lines))]
+            warnings.append(f"Only {len(set(lines))} of the day's {len(running)} lines were imported.")
         warnings += _left_out(trips)
         trips = trips[trips.flaw == ""]
         trips = expand(trips.assign(km=trip_km(opened, trips, service.everything)), service.periods)
