@@ -3,7 +3,7 @@
 import streamlit as st
 
 from evsp_core.model.errors import InputError
-from pages import compare, energy, plan, scenario
+from pages import compare, energy, plan, runs, scenario
 from pages import map as map_page
 from pages.widgets.text import show_error
 
@@ -12,6 +12,9 @@ LOOK = """<style>
 [data-testid="stSidebarHeader"] { height: 2rem; margin-bottom: 0; }
 [data-stale="true"] { opacity: 1 !important; } /* a redraw for a better plan must not make the page blink */
 [data-retained="true"]:has(.stPlotlyChart) { display: none; } /* nor show the old chart under the new */
+.st-key-map, .st-key-small_map { background: #F1F4F7; border-radius: .5rem; flex: none; }
+.st-key-map { height: max(calc(100vh - 250px), 400px); }
+.st-key-small_map { height: max(calc(100vh - 290px), 380px); }
 </style>"""
 
 
@@ -26,6 +29,7 @@ def main() -> None:
         st.Page(map_page.show, title="Map", url_path="map"),
         st.Page(compare.show, title="Compare", url_path="compare"),
         st.Page(scenario.show, title="Scenario", url_path="scenario"),
+        st.Page(runs.show, title="Runs", url_path="runs"),
     ]
     try:
         st.navigation(pages, position="top").run()

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from benchmarks import warm_start
 from benchmarks.cases import SHARED, all_cases
+from benchmarks.markdown import print_head, print_row
 from benchmarks.measure import Result, baseline_seconds, compile_seconds, measure
 from evsp_core import load_scenario
 from evsp_core.solver.warmup import compile_once
@@ -17,16 +18,6 @@ COLUMNS = (
 )
 RACE_COLUMNS = "Case|Ours, s|Baseline, s|Ratio"
 GROWTH_COLUMNS = "City|Trips|First plan, s|Proven within 3%, s|Peak MB"
-
-
-def print_row(*cells: object) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
-def print_head(columns: str) -> None:
-    print()
-    print_row(*columns.split("|"))
-    print_row(*["---"] * len(columns.split("|")))
 
 
 def print_result(result: Result) -> None:

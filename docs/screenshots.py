@@ -20,7 +20,6 @@ def shoot(page: Page, name: str) -> None:
 
 def tour(page: Page) -> None:
     page.goto("/")
-    driver.wait_until_solved(page)
     page.get_by_text("F5", exact=True).click()
     expect(driver.button(page, "Stop")).to_be_visible()
     driver.wait_until_solved(page)
@@ -32,6 +31,13 @@ def tour(page: Page) -> None:
     driver.button(page, "Solve F1–F5").click()
     expect(driver.button(page, "Solve F1–F5 again")).to_be_visible(timeout=driver.SOLVE_MS)
     shoot(page, "compare")
+    driver.go_to(page, "Scenario")
+    page.get_by_text("Bus types", exact=True).click()
+    driver.choose(page, "Type", "electric12")
+    driver.fill(page, "Reserve (0–1)", "20")
+    shoot(page, "scenario")
+    driver.go_to(page, "Runs")
+    shoot(page, "runs")
 
 
 def main() -> None:

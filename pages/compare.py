@@ -1,84 +1,112 @@
-"""Compare: how do the paper's five profiles differ?"""
+"""Compare: how do the profiles, or my runs, differ?"""
 
 import streamlit as st
 
-from evsp_core.charts.paper_table import PAPER_CRITERIA, paper_table, paper_table_html
 from evsp_core.model.criteria import PAPER_PROFILES, Weights
-from evsp_core.model.plan import Plan
-from evsp_core.model.scenario import Benchmark, resolve_weights
+from evsp_core.model.scenario import resolve_weights
 from evsp_core.runs.run import Purpose, Run, State
-from evsp_core.studies.comparison import comparison_table, percent_above_best, share_best_plans
+from evsp_core.studies.comparison import share_best_plans
+from pages.widgets.binding import bound_to
+from pages.widgets.comparison import Column, comparison
 from pages.widgets.plan_frame import heading
 from pages.widgets.progress import progress_bar, watch
-from pages.widgets.text import file_stem, show_error
-from pages.widgets.visit import Visit, current_visit, plan_of, store
-from pages.widgets.weights import describe, time_limit_choice
+from pages.widgets.stored import plan_of, scenario_of, store
+from pages.widgets.text import plain, show_error
+from pages.widgets.visit import Visit, current_visit
+from pages.widgets.weights import time_limit_choice
+from pages.widgets.wording import describe, run_title, scenario_titles
+
+PROFILES, RUNS = MODES = ("Profiles F1–F5", "My runs")
+MOST_RUNS, RUNS_AT_FIRST = 7, 3
 
 
 def show() -> None:
     visit = current_visit()
+    with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
+        heading(visit)
+        mode = st.session_state.setdefault("compare_mode", PROFILES)
+        bound = bound_to("mode", mode, lambda mode: st.session_state.update(compare_mode=mode))
+        st.segmented_control("Compare", MODES, default=mode, required=True, label_visibility="collapsed", **bound)
+    (_profiles if mode == PROFILES else _runs)(visit)
+
+
+def _profiles(visit: Visit) -> None:
+    """A scenario has one table of the profiles, whoever asked for it."""
     scenario = visit.scenario
     profiles = {name: resolve_weights(scenario, name) for name in PAPER_PROFILES}
-    runs = _latest_runs(visit, profiles)
-    heading(scenario)
-    watch(list(runs.values()), lambda latest: _controls(visit, profiles, latest), every_plan=False)
+    asked = [run for run in store().runs(visit.scenario_id) if run.purpose is Purpose.COMPARISON]
+    runs = {name: run for name, own in profiles.items() if (run := next((r for r in asked if r.weights == own), None))}
+    watch(list(runs.values()), lambda latest: _controls(visit, profiles, latest))
     finished = {name: plan for name, run in runs.items() if not run.active and (plan := plan_of(run))}
-    _table(visit, profiles, runs, share_best_plans(scenario, finished))
-    failures: dict[str, list[str]] = {}
-    for name, run in runs.items():
-        if run.state in (State.FAILED, State.NO_PLAN):
+    plans, columns, failures = share_best_plans(scenario, finished), {}, dict[str, list[str]]()
+    for name, weights in profiles.items():
+        run, note = runs.get(name), describe(weights)
+        if run and not run.active and run.state is not State.DONE:
+            note += f" ({run.state.replace('_', ' ')})"
+        if run and run.state in (State.FAILED, State.NO_PLAN):
             failures.setdefault(run.reason, []).append(name)
+        columns[name] = Column(note, plans.get(name))
     for reason, names in failures.items():
         show_error(f"{', '.join(names)}: {reason}")
-
-
-def _latest_runs(visit: Visit, profiles: dict[str, Weights]) -> dict[str, Run]:
-    """A scenario has one table, whoever asked for it."""
-    runs = [run for run in store().runs(visit.scenario_id) if run.purpose is Purpose.COMPARISON]
-    latest = {name: next((run for run in runs if run.weights == own), None) for name, own in profiles.items()}
-    return {name: run for name, run in latest.items() if run}
+    comparison(scenario, columns)
 
 
 def _controls(visit: Visit, profiles: dict[str, Weights], runs: list[Run]) -> None:
-    with st.container(horizontal=True, wrap=False, vertical_alignment="bottom", key="status"):
+    with st.container(horizontal=True, wrap=False, vertical_alignment="center", key="status"):
         if run := next((run for run in runs if run.active), None):
             progress_bar(run, next(name for name, own in profiles.items() if own == run.weights))
             if run.visitor == visit.visitor:
                 st.button("Stop", on_click=store().stop, args=(visit.visitor, Purpose.COMPARISON), type="primary")
             return
         asked = st.button("Solve F1–F5 again" if runs else "Solve F1–F5", type="secondary" if runs else "primary")
-        with st.container(width=170):
-            time_limit_choice(visit, "Time for each profile")
+        with st.container(width=200):
+            time_limit_choice(visit, Purpose.COMPARISON, "for each profile")
     if asked:
         store().submit(
             visit.scenario_id,
             list(profiles.values()),
             visitor=visit.visitor,
             purpose=Purpose.COMPARISON,
-            time_limit_s=visit.time_limit_s,
+            time_limit_s=visit.time_limits_s[Purpose.COMPARISON],
         )
         st.rerun()
 
 
-def _table(visit: Visit, profiles: dict[str, Weights], runs: dict[str, Run], plans: dict[str, Plan]) -> None:
-    scenario = visit.scenario
-    figures = comparison_table(plans)
-    keys = [*PAPER_CRITERIA, *([] if isinstance(scenario, Benchmark) else ["co2_kg"])]
-    table = paper_table(figures, figures[keys].apply(percent_above_best), list(profiles), scenario.currency)
-    notes = {name: describe(weights) for name, weights in profiles.items()}
-    for name, run in runs.items():
-        if not run.active and run.state is not State.DONE:
-            notes[name] += f" ({run.state.replace('_', ' ')})"
-    with st.container(key="paper_table"):
-        st.html(paper_table_html(table, notes))
-    st.caption(
-        "Each column is the best plan found for one profile of Duda et al. (2022). In brackets: how far a value is"
-        " above the best of its row. A dash means that it was not proven in the time given."
+def _runs(visit: Visit) -> None:
+    def keep(run_ids: list[int]) -> None:
+        visit.view.compared = run_ids
+
+    every = store().runs()
+    runs, titles = {run.id: run for run in every if run.revision}, scenario_titles(every)
+    latest = [run.id for run in runs.values() if run.scenario_id == visit.scenario_id][:RUNS_AT_FIRST][::-1]
+    chosen = latest if visit.view.compared is None else [run_id for run_id in visit.view.compared if run_id in runs]
+    names = {run.id: f"#{run.id} {run_title(run)}" for run in runs.values()}
+    st.multiselect(
+        "Runs to compare",
+        list(runs),
+        chosen,
+        lambda run_id: f"{names[run_id]} · {titles[runs[run_id].scenario_id]}",
+        max_selections=MOST_RUNS,
+        placeholder="Choose runs to compare",
+        label_visibility="collapsed",
+        **bound_to("compared", chosen, keep),
     )
-    if plans:
-        name = f"{file_stem(scenario.name)}-comparison.csv"
-        content = figures.to_csv(lineterminator="\n")
-        st.download_button("Table", content, name, "text/csv", on_click="ignore", icon=":material/download:")
+    watch([runs[run_id] for run_id in chosen], lambda latest: None)
+    scenarios = {runs[run_id].scenario_id: scenario_of(runs[run_id].scenario_id) for run_id in chosen}
+    if not chosen:
+        st.info("Choose some runs above." if runs else "No run has a plan yet. Solve one on the Plan page.")
+    elif len(currencies := {scenario.currency for scenario in scenarios.values()}) > 1:
+        st.warning(plain(f"These runs count in {' and '.join(sorted(currencies))}. Choose runs in one currency."))
+    else:
+        columns = {}
+        for run in map(runs.__getitem__, chosen):
+            notes = [
+                describe(run.weights),
+                len(scenarios) > 1 and titles[run.scenario_id],
+                run.active and "still solving",
+            ]
+            columns[names[run.id]] = Column(" · ".join(note for note in notes if note), plan_of(run))
+        comparison(next(iter(scenarios.values())), columns)
 
 
 if __name__ == "__main__":

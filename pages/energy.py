@@ -1,15 +1,20 @@
-"""Energy: will the batteries cope?"""
+"""Energy: will the batteries and chargers cope?"""
 
 import streamlit as st
 
-from evsp_core.charts.battery import soc_curves, soc_figure
+from evsp_core.charts import usage
+from evsp_core.charts.battery import all_curves_figure, soc_curves, soc_figure
+from evsp_core.charts.blocks import timetabled
 from evsp_core.charts.style import amount, type_colours
 from evsp_core.model.plan import Plan
-from pages.widgets.plan_frame import CHART_CONFIG, plan_page
+from evsp_core.model.scenario import Timetabled
+from pages.widgets.drawing import chart, chart_or_reason
+from pages.widgets.plan_frame import plan_page
+from pages.widgets.selection import Selection, toolbar
 from pages.widgets.text import plain
 from pages.widgets.visit import Visit
 
-PANELS = 12
+PANELS = 6
 
 
 def show() -> None:
@@ -17,17 +22,60 @@ def show() -> None:
 
 
 def _draw(visit: Visit, plan: Plan) -> None:
-    curves = soc_curves(visit.scenario, plan)
-    block_ids = curves.block_id.unique()
-    charged_kwh = plan.events.kwh[plan.events.kind == "charge"].sum()
-    figures = {
-        "Electric buses": f"{len(block_ids)} of {plan.criteria['blocks']:.0f}",
-        "Closest to the reserve": f"{amount(curves.margin_pct.min())}% above",
-        "Charged": f"{amount(charged_kwh)} kWh",
-        "Charging cost": f"{amount(plan.criteria['charging_cost'])} {visit.scenario.currency}",
+    city = timetabled(visit.scenario, "batteries or times of day", "charts of energy")
+    figures = st.container(horizontal=True, horizontal_alignment="distribute")
+    with st.container(gap="xsmall"):
+        chosen = toolbar(visit, plan)
+        _through_the_day(city, chosen)
+    with figures:
+        _key_figures(city, chosen)
+    if chosen.plan.events.soc.notna().any():
+        _each_battery(city, chosen.plan)
+
+
+def _key_figures(city: Timetabled, chosen: Selection) -> None:
+    """Of the blocks shown."""
+    events = chosen.plan.events
+    electric = events.block_id[events.soc.notna()].nunique()
+    figures = {"Electric buses": f"{electric} of {len(chosen.blocks)}"}
+    if electric:
+        figures["Closest to the reserve"] = f"{amount(soc_curves(city, chosen.plan).margin_pct.min())}% above"
+    if charged_kwh := events.kwh[events.kind == "charge"].sum():
+        power = usage.power_table(city, chosen.plan)
+        figures["Charged"] = f"{amount(charged_kwh)} kWh"
+        figures["Peak power"] = f"{amount(power.kw.max())} kW"
+        figures["Charging cost"] = f"{amount((power.kw * power.price).sum() / 60)} {city.currency}"
+    for label, value in figures.items():
+        st.metric(label, plain(value), width="content")
+
+
+def _through_the_day(city: Timetabled, chosen: Selection) -> None:
+    plan, colours = chosen.plan, type_colours(city)
+    points = {name: charger.points for name, charger in city.chargers.items()}
+    charts = {
+        "all_soc": (
+            "**Battery levels**",
+            lambda: all_curves_figure(soc_curves(city, plan), colours, chosen.block, usage.HEIGHT_PX),
+        ),
+        "power": ("**Power and tariff**", lambda: usage.power_figure(usage.power_table(city, plan), city.currency)),
+        "in_service": (
+            "**Buses in service**",
+            lambda: usage.in_service_figure(usage.in_service_table(city, plan), colours),
+        ),
+        "occupancy": (
+            "**Charger points in use**, with each one's peak",
+            lambda: usage.occupancy_figure(usage.occupancy_table(city, plan), points),
+        ),
     }
-    for column, (label, value) in zip(st.columns(len(figures)), figures.items(), strict=True):
-        column.metric(label, plain(value))
+    for cell, (key, (title, make)) in zip([*st.columns(2), *st.columns(2)], charts.items(), strict=True):
+        with cell, st.container(gap=None):
+            st.markdown(title)
+            chart_or_reason(make, key)
+
+
+def _each_battery(city: Timetabled, plan: Plan) -> None:
+    curves = soc_curves(city, plan)
+    block_ids = curves.block_id.unique()
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown("**Battery level of each electric bus**, the closest to its reserve first", width="stretch")
         first = st.selectbox(
@@ -38,8 +86,7 @@ def _draw(visit: Visit, plan: Plan) -> None:
             width=170,
         )
     shown = curves[curves.block_id.isin(block_ids[first : first + PANELS])]
-    figure = soc_figure(shown, type_colours(visit.scenario), columns=3)
-    st.plotly_chart(figure, theme=None, key="soc", config=CHART_CONFIG)
+    chart(soc_figure(shown, type_colours(city), columns=3), "soc")
 
 
 if __name__ == "__main__":

@@ -1,23 +1,26 @@
 """Map: where do the buses run empty?"""
 
+import math
+
 import streamlit as st
 
-from evsp_core.charts.city_map import KEY, map_deck, map_tables
-from evsp_core.charts.style import PAPER, amount
+from evsp_core.charts.blocks import timed_events, timetabled
+from evsp_core.charts.city_map import map_deck, map_tables
+from evsp_core.charts.movements import block_layers, block_moves, bus_layers, buses_at
+from evsp_core.charts.style import INK, amount, clock, type_colours
 from evsp_core.model.plan import Plan
+from evsp_core.model.scenario import Timetabled
+from pages.widgets.binding import bound_to, bound_to_attribute
+from pages.widgets.city_map import DEADHEADS_MARK, PLACE_MARKS, show_map
+from pages.widgets.drawing import Mark, legend
 from pages.widgets.plan_frame import plan_page
-from pages.widgets.text import plain
-from pages.widgets.visit import Visit
+from pages.widgets.selection import toolbar
+from pages.widgets.visit import View, Visit
+from pages.widgets.wording import counted
 
-LEGEND = {  # the width and height of each mark, in pixels
-    "Depot": (16, 16, "Depot, sized by its buses"),
-    "Charger": (12, 12, "Charger"),
-    "Terminal": (7, 7, "Terminal"),
-    "Line": (24, 2, "Line, end to end"),
-    "Deadhead": (24, 6, "Deadheads, wider for more"),
-}
+DEADHEADS, BLOCK, BUSES, STREETS = LAYERS = ("Deadheads", "The block's day", "Buses at a time", "Streets (online)")
 FLOWS_LISTED = 10
-NAMES_LISTED = 8
+STEPS_PER_HOUR = 12
 
 
 def show() -> None:
@@ -25,21 +28,51 @@ def show() -> None:
 
 
 def _draw(visit: Visit, plan: Plan) -> None:
-    tables = map_tables(visit.scenario, plan)
-    entries = (
-        f'<span style="display:inline-block;vertical-align:middle;border-radius:8px;width:{width}px;height:{height}px;'
-        f'background:{KEY[name]}"></span>&ensp;{text}'
-        for name, (width, height, text) in LEGEND.items()
-    )
-    st.html(f"<style>.st-key-map {{ background: {PAPER}; border-radius: .5rem; }}</style>" + " &emsp; ".join(entries))
-    with st.container(key="map"):
-        st.pydeck_chart(map_deck(tables), height=530)
-    if unplaced := tables.unplaced:
-        names = ", ".join(unplaced[:NAMES_LISTED]) + (", …" if len(unplaced) > NAMES_LISTED else "")
-        st.warning(plain(f"Not on the map, for lack of coordinates ({len(unplaced)}): {names}"))
-    st.markdown(f"**Where the buses run empty most**, of {amount(plan.criteria['deadhead_km'])} km in all")
+    city, view = timetabled(visit.scenario, "coordinates", "map"), visit.view
+    colours, under, over, remark = type_colours(city), [], [], ""
+    with st.container(gap="xsmall"):
+        chosen = toolbar(visit, plan)
+        tables = map_tables(city, chosen.plan)
+        with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+            layers = _layer_choice(view)
+            hour = _hour_choice(city, plan, view) if BUSES in layers else None
+        marks = [*PLACE_MARKS, *([DEADHEADS_MARK] if DEADHEADS in layers else [])]
+        if BLOCK in layers and len(moves := block_moves(city, plan, chosen.block)):
+            under = block_layers(moves, colours)
+            marks.append(Mark(f"{chosen.block} in service", colours[moves.vehicle_type.iloc[0]], 20, 7))
+            marks.append(Mark(f"{chosen.block} empty", INK, 20, 3))
+        if hour is not None:
+            buses = buses_at(city, chosen.plan, hour)
+            over = bus_layers(buses, colours, chosen.block)
+            marks += [Mark(name, colours[name], 11, 11, 6) for name in colours if name in buses.vehicle_type.to_numpy()]
+            remark = f"{counted(len(buses), 'bus', 'buses')} out at {clock(hour)}"
+        legend(marks, remark)
+        look = {"with_flows": DEADHEADS in layers, "with_streets": STREETS in layers}
+        show_map(tables, map_deck(tables, under_places=under, over_places=over, **look), "map")
+    empty_km = chosen.plan.events.km[chosen.plan.events.kind != "trip"].sum()
+    st.markdown(f"**Where the buses run empty most**, of {amount(empty_km)} km in all")
     columns = {"a_name": "Between", "b_name": "And", "drives": "Deadheads", "km": "km"}
     st.dataframe(tables.flows[list(columns)].head(FLOWS_LISTED).round(1).rename(columns=columns), hide_index=True)
+
+
+def _layer_choice(view: View) -> list[str]:
+    if view.map_layers is None:
+        view.map_layers = [DEADHEADS, BLOCK]
+    bound = bound_to_attribute(view, "map_layers")
+    st.pills("Layers", LAYERS, selection_mode="multi", default=view.map_layers, label_visibility="collapsed", **bound)
+    return view.map_layers
+
+
+def _hour_choice(city: Timetabled, plan: Plan, view: View) -> float:
+    def keep(hour: float) -> None:
+        view.hour = hour
+
+    drives = timed_events(city, plan).query("kind != 'charge'")
+    first, last = math.floor(drives.start_h.min()), math.floor(drives.end_h.max()) + 1
+    hours = [step / STEPS_PER_HOUR for step in range(first * STEPS_PER_HOUR, last * STEPS_PER_HOUR + 1)]
+    hour = min(hours, key=lambda hour: abs(hour - view.hour))
+    st.select_slider("Time of day", hours, hour, clock, label_visibility="collapsed", **bound_to("hour", hour, keep))
+    return hour
 
 
 if __name__ == "__main__":

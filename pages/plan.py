@@ -1,20 +1,27 @@
 """Plan: what is the best schedule for my weights?"""
 
+import time
+
 import streamlit as st
 
-from evsp_core.charts import NothingToDraw
-from evsp_core.charts.battery import soc_curves, soc_figure
-from evsp_core.charts.blocks import block_table, event_table
-from evsp_core.charts.gantt import gantt_bars, gantt_figure
+from evsp_core.charts.blocks import block_table
+from evsp_core.charts.gantt import TOP_PX, Colouring, gantt_bars, gantt_figure, painted, row_px
 from evsp_core.charts.paper_table import PAPER_CRITERIA
-from evsp_core.charts.style import amount, type_colours
+from evsp_core.charts.style import INK, amount, rgba, signed
 from evsp_core.model.criteria import CRITERIA, PROFILES, weighted_sum
 from evsp_core.model.plan import Plan
 from evsp_core.model.scenario import Benchmark, Timetabled
-from pages.widgets.binding import bound_to
-from pages.widgets.plan_frame import CHART_CONFIG, plan_page
+from pages.widgets.binding import bound_to_attribute
+from pages.widgets.block_detail import block_detail
+from pages.widgets.drawing import Mark, chart, legend
+from pages.widgets.plan_frame import plan_page
+from pages.widgets.progress import progress_chart
+from pages.widgets.selection import Selection, choose_block, filters, required, selection
 from pages.widgets.text import plain
-from pages.widgets.visit import Visit
+from pages.widgets.visit import View, Visit
+from pages.widgets.wording import counted
+
+SCROLL = 'document.querySelector(".st-key-block_detail")?.scrollIntoView({block: "nearest", behavior: "smooth"})'
 
 
 def page() -> st.Page:
@@ -26,32 +33,33 @@ def show() -> None:
 
 
 def _draw(visit: Visit, plan: Plan) -> None:
-    _key_figures(visit, plan)
-    try:
-        bars = gantt_bars(visit.scenario, plan)
-    except NothingToDraw as reason:
-        st.info(f"{reason} These are its blocks.")
-        st.dataframe(block_table(plan), hide_index=True, height=420)
+    scenario, view = visit.scenario, visit.view
+    figures, progress = st.columns([7, 2], vertical_alignment="center")
+    with figures:
+        _key_figures(visit, plan)
+    with progress:
+        progress_chart(visit.run())
+    with st.container(gap="xsmall"):
+        with st.container(horizontal=True, wrap=False, gap="xsmall"):
+            filters(visit, plan)
+            if isinstance(scenario, Timetabled):
+                _colouring_choice(view)
+        chosen = required(visit, selection(visit, plan))
+        if isinstance(scenario, Timetabled):
+            _gantt(scenario, view, chosen, round(plan.criteria["blocks"]))
+    if isinstance(scenario, Benchmark):
+        _list_of_blocks(chosen)
         return
-    blocks = bars.drop_duplicates("row").sort_values("row")
-    block_ids = blocks.block_id.tolist()
-    # Until the visitor picks a block, the first one with a battery is the most telling.
-    chosen = next(b for b in (visit.block, *blocks.block_id[blocks.soc.notna()], *block_ids) if b and b in block_ids)
-
-    def keep_click() -> None:  # Streamlit forgets the selection as soon as the figure changes
-        for point in st.session_state["gantt"].selection.points[:1]:
-            visit.block = block_ids[round(point["y"])]
-
-    figure = gantt_figure(bars, type_colours(visit.scenario), chosen)
-    st.plotly_chart(figure, theme=None, key="gantt", on_select=keep_click, selection_mode="points", config=CHART_CONFIG)
-    if isinstance(visit.scenario, Timetabled):
-        _block(visit, visit.scenario, plan, block_ids, chosen)
+    st.html(f'<span data-run="{visit.run_id}"></span>')  # tells tests and benchmarks that the chart above is this run's
+    block_detail(scenario, view, chosen)
     with st.expander("All ten criteria"):
         rows = {
-            criterion.label: plain(f"{amount(plan.criteria[key])} {criterion.unit_in(visit.scenario.currency)}")
-            for key, criterion in CRITERIA.items()
+            c.label: plain(f"{amount(plan.criteria[key])} {c.unit_in(scenario.currency)}")
+            for key, c in CRITERIA.items()
         }
         st.table(rows, border="horizontal", width="content")
+    if st.session_state.pop("bar_clicked", False):
+        st.html(f"<script>{SCROLL} // {time.time()}</script>", unsafe_allow_javascript=True)  # a repeat would not run
 
 
 def _key_figures(visit: Visit, plan: Plan) -> None:
@@ -62,43 +70,62 @@ def _key_figures(visit: Visit, plan: Plan) -> None:
         figures.append(("Objective", "", plan.weights))
     else:
         figures.append(("Cost of the day", currency, PROFILES["cost"]))
-    for column, (label, unit, terms) in zip(st.columns(len(figures)), figures, strict=True):
-        value = weighted_sum(terms, plan.criteria)
-        change = round(value - weighted_sum(terms, visit.previous), 2) if visit.previous else None
-        column.metric(
-            label,
-            plain(f"{amount(value)} {'' if label == 'Buses' else unit}".strip()),
-            None if change is None else f"{'+' if change > 0 else ''}{amount(change)}",
-            delta_color="inverse" if change else "off",
-            delta_arrow="auto" if change else "off",
-            delta_description=None if change is None else "from the last plan",
-        )
+    with st.container(horizontal=True, horizontal_alignment="distribute", gap="xsmall"):
+        for label, unit, terms in figures:
+            value = weighted_sum(terms, plan.criteria)
+            change = round(value - weighted_sum(terms, visit.previous), 2) if visit.previous else None
+            st.metric(
+                label,
+                plain(f"{amount(value)} {'' if label == 'Buses' else unit}".strip()),
+                None if change is None else signed(change),
+                delta_color="inverse" if change else "off",
+                delta_arrow="auto" if change else "off",
+                delta_description=None if change is None else "vs. last plan",
+                width="content",
+            )
 
 
-def _block(visit: Visit, scenario: Timetabled, plan: Plan, block_ids: list[str], chosen: str) -> None:
-    def keep(block_id: str) -> None:
-        visit.block = block_id
+def _colouring_choice(view: View) -> None:
+    st.selectbox(
+        "Colour by",
+        list(Colouring),
+        list(Colouring).index(view.colouring),
+        format_func="Colour by {}".format,
+        label_visibility="collapsed",
+        filter_mode=None,
+        width=170,
+        **bound_to_attribute(view, "colouring"),
+    )
 
-    own = plan.events[plan.events.block_id == chosen]
-    bus, depot = scenario.vehicle_types[own.vehicle_type.iloc[0]], own.depot.iloc[0]
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        st.selectbox(
-            "**Block** (or click a bar)",
-            block_ids,
-            block_ids.index(chosen),
-            width=200,
-            **bound_to("block", chosen, keep),
-        )
-        trips = (own.kind == "trip").sum()
-        st.markdown(plain(f"{chosen}: {bus.id} from {depot} · trips: {trips} · {amount(own.km.sum())} km"))
-    with st.container():
-        if bus.electric:
-            curves = soc_curves(scenario, plan)
-            figure = soc_figure(curves[curves.block_id == chosen], type_colours(scenario), columns=1)
-            st.plotly_chart(figure, theme=None, key="block_soc", config=CHART_CONFIG)
-        else:
-            st.caption("A diesel bus has no battery curve.")
-    st.dataframe(event_table(scenario, plan, chosen), hide_index=True, placeholder="")
+
+def _gantt(scenario: Timetabled, view: View, chosen: Selection, all_blocks: int) -> None:
+    bars = gantt_bars(scenario, chosen.plan)
+    rows = bars.drop_duplicates("row").sort_values("row").block_id.tolist()
+    colours, key = painted(scenario, bars, view.colouring, view.focus.lines)
+    share = f"{len(rows)} of {counted(all_blocks, 'block')} · " if len(rows) < all_blocks else ""
+    legend((Mark(*entry) for entry in key.items()), f"{share}Click a bar to open its block")
+
+    def keep_click() -> None:  # Streamlit forgets the selection as soon as the figure changes
+        for point in st.session_state["gantt"].selection.points[:1]:
+            choose_block(view, rows[min(round(point["y"]), len(rows) - 1)])
+            st.session_state["bar_clicked"] = True
+
+    chart(gantt_figure(bars, colours, chosen.trip), "gantt", on_select=keep_click, selection_mode="points")
+    # The chosen row is framed from outside: a change to the figure would draw it all again, and undo the zoom.
+    height_px = row_px(len(rows))
+    st.html(
+        f"""<style>.st-key-gantt::after {{ content: ""; position: absolute; left: 0; right: 0; pointer-events: none;
+        top: {TOP_PX + rows.index(chosen.block) * height_px:.1f}px; height: {height_px:.1f}px;
+        outline: 1.5px solid {INK}; background: {rgba(INK, 0.08)}; }}</style>"""
+    )
+
+
+def _list_of_blocks(chosen: Selection) -> None:
+    st.info(
+        "An .inp instance is a matrix of costs with no times of day, so it has no Gantt chart. These are its blocks."
+    )
+    table = block_table(chosen.plan)
+    st.dataframe(table[table.Block == chosen.block] if chosen.trip else table, hide_index=True)
 
 
 if __name__ == "__main__":

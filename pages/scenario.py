@@ -1,109 +1,111 @@
 """Scenario: how do I bring my own city?"""
 
-import datetime
+from dataclasses import replace
 
 import streamlit as st
-from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from evsp_core.charts.inventory import inventory
+from evsp_core.charts import NothingToDraw
+from evsp_core.charts.city_map import map_deck, map_tables
 from evsp_core.model.errors import InputError
 from evsp_core.model.scenario import Scenario, Timetabled
-from evsp_core.readers import load_scenario
-from evsp_core.readers.gtfs import default_day
-from evsp_core.readers.samples import SAMPLE_PREFIX, SAMPLES
 from evsp_core.readers.scenario_files import scenario_files
+from evsp_core.readers.workbook_writer import workbook_bytes
 from evsp_core.runs.archives import pack
-from evsp_core.runs.uploads import Upload
+from evsp_core.runs.drafts import Draft
+from evsp_core.runs.shipped_plans import add_with_shipped_plans
 from pages import plan
+from pages.editor.opening import chosen_scenario
+from pages.editor.sections import SECTIONS, describe, signpost
+from pages.widgets.binding import bound_to
+from pages.widgets.city_map import PLACE_MARKS, show_map
+from pages.widgets.drawing import legend
+from pages.widgets.stored import store
 from pages.widgets.text import file_stem, plain, show_error
-from pages.widgets.visit import Visit, current_visit, store
+from pages.widgets.visit import Visit, current_visit
+from pages.widgets.wording import counted
+
+MAP_PX = (230, 300)
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 def show() -> None:
     visit = current_visit()
-    choose, current = st.columns([2, 3], gap="large")
-    with choose:
-        try:
-            if chosen := _choice():
-                visit.open_scenario(store().add_scenario(chosen))
+    problems = st.container(key="messages")
+    try:
+        with st.sidebar, st.container(gap="xsmall"):
+            if chosen := chosen_scenario():
+                visit.open_scenario(add_with_shipped_plans(store(), chosen))
+                st.session_state.pop("section", None)
                 current_visit()  # puts the new run in the address
-        except InputError as error:
+    except InputError as error:
+        with problems:
             show_error(str(error))
-    with current:
-        _describe(visit)
-
-
-def _choice() -> Scenario | None:
-    """The scenario that the visitor has just chosen, if any."""
-    st.subheader("The sample city", anchor=False)
-    st.caption("An invented city with two depots and a mixed fleet.")
-    with st.container(horizontal=True):
-        pressed = [name for name in SAMPLES if st.button(name.capitalize())]
-    st.subheader("Your own", anchor=False)
-    file = st.file_uploader("A GTFS feed (.zip), a scenario (.zip) or a benchmark instance (.inp)", ["zip", "inp"])
-    if pressed:
-        return load_scenario(SAMPLE_PREFIX + pressed[0])
-    return _uploaded(file) if file else None
-
-
-def _uploaded(file: UploadedFile) -> Scenario | None:
-    upload = Upload(file.name, file.getvalue())
-    if not upload.is_feed():
-        if st.session_state.get("opened_upload") == file.file_id:
-            return None
-        scenario = upload.scenario()
-        st.session_state["opened_upload"] = file.file_id
-        return scenario
-    days = _service_days(file.file_id, upload)
-    dates = sorted(day for day, trips in days.items() if trips)
-    day = st.selectbox(
-        "Day to plan",
-        dates,
-        dates.index(default_day(days)),
-        format_func=lambda day: f"{day} · {day:%A} · {days[day]:,} trips",
-        key=f"day_{file.file_id}",
+    draft = visit.draft()
+    _head(visit, draft)
+    if draft is None:
+        st.info("An .inp instance is a matrix of costs with no places, chargers or rules: it has no map and no forms.")
+        describe(visit.scenario)
+        return
+    section = st.session_state.setdefault("section", "Overview")
+    bound = bound_to("section", section, lambda section: st.session_state.update(section=section))
+    st.segmented_control(
+        "Section", list(SECTIONS), default=section, required=True, label_visibility="collapsed", **bound
     )
-    if not st.button("Import this day", type="primary"):
-        return None
-    with st.spinner("Importing the timetable"):
-        return upload.scenario(day)
+    forms, beside = st.columns([5, 3], gap="medium")
+    with forms:
+        SECTIONS[section](draft)
+    with beside:
+        with st.container(key="faults"):
+            if draft.faults:
+                show_error("\n".join(["Correct these before you save.", *(signpost(draft, f) for f in draft.faults)]))
+        _map(draft.edited)
 
 
-@st.cache_data(max_entries=8, show_spinner="Reading the feed's calendar")
-def _service_days(file_id: str, _upload: Upload) -> dict[datetime.date, int]:
-    return _upload.service_days()
-
-
-def _describe(visit: Visit) -> None:
-    scenario = visit.scenario
-    st.subheader(plain(scenario.name), anchor=False)
-    facts = f"{scenario.n_trips:,} trips"
+def _head(visit: Visit, draft: Draft | None) -> None:
+    scenario = draft.edited if draft else visit.scenario
+    facts = [counted(scenario.n_trips, "trip")]
     if isinstance(scenario, Timetabled):
-        facts += f" · lines: {scenario.trips.line.nunique()} · {scenario.trips.km.sum():,.0f} km in service"
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(facts, width="stretch")
-        if st.button("See the plan", type="primary"):
+        facts += [counted(scenario.trips.line.nunique(), "line"), f"{scenario.trips.km.sum():,.0f} km in service"]
+        if guesses := len(scenario.settings.guesses):
+            facts.append(f":orange-badge[:material/warning: {counted(guesses, 'guess', 'guesses')} to confirm]")
+    is_changed, is_faulty = visit.has_unsaved_edits, bool(draft and draft.faults)
+    with st.container(horizontal=True, wrap=False, vertical_alignment="center", gap="xsmall"):
+        with st.container(gap=None):
+            st.subheader(plain(scenario.name), anchor=False)
+            st.markdown(" · ".join(facts))
+        st.button("Discard edits", on_click=visit.drafts.pop, args=(visit.scenario_id, None), disabled=not is_changed)
+        _downloads(scenario, is_faulty)
+        # Never disabled: the click that leaves a field arrives together with that field's edit.
+        if st.button("Save and solve" if is_changed else "See the plan", key="solve", type="primary") and not is_faulty:
+            if draft and is_changed:
+                visit.save_edits(draft.edited)
             st.switch_page(plan.page())
+
+
+def _downloads(scenario: Scenario, disabled: bool) -> None:
+    """With the saved profiles, so that the command line knows them too."""
+    if isinstance(scenario, Timetabled):
+        saved = {name: weights for name, weights in store().profiles().items() if name not in scenario.profiles}
+        profiles = scenario.settings.profiles | saved
+        scenario = replace(scenario, settings=scenario.settings.model_copy(update={"profiles": profiles}))
+    stem = file_stem(scenario.name)
+    with st.popover("Download", icon=":material/download:", disabled=disabled):
         st.download_button(
-            "Scenario",
-            lambda: pack(scenario_files(scenario)),
-            f"{file_stem(scenario.name)}.zip",
-            "application/zip",
-            on_click="ignore",
-            icon=":material/download:",
+            "As a zip of its files", lambda: pack(scenario_files(scenario)), f"{stem}.zip", on_click="ignore"
         )
-    if isinstance(scenario, Timetabled) and (guesses := scenario.settings.guesses):
-        st.warning(
-            "**These are guesses, and every plan rests on them.** To correct one, download the scenario, edit"
-            " `scenario.toml`, delete its line under `[guesses]`, and upload the zip.\n"
-            + "".join(f"\n- **{plain(key)}**: {plain(grounds)}" for key, grounds in guesses.items()),
-            icon=":material/warning:",
-        )
-    if scenario.warnings:
-        st.info("**Notes from reading it**\n" + "".join(f"\n- {plain(note)}" for note in scenario.warnings))
-    for title, table in inventory(scenario).items():
-        st.markdown(f"**{title}**")
-        st.dataframe(table, hide_index=True, placeholder="–")
+        if isinstance(city := scenario, Timetabled):
+            st.download_button("As a workbook", lambda: workbook_bytes(city), f"{stem}.xlsx", XLSX, on_click="ignore")
+
+
+def _map(scenario: Timetabled) -> None:
+    try:
+        tables = map_tables(scenario, None)
+    except NothingToDraw as reason:
+        st.info(str(reason))
+        return
+    with st.container(gap="xsmall"):
+        legend(PLACE_MARKS)
+        show_map(tables, map_deck(tables, view_px=MAP_PX), "small_map")
 
 
 if __name__ == "__main__":

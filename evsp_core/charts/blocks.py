@@ -1,5 +1,9 @@
 """A plan's events and blocks as the tables that the charts and the pages start from."""
 
+import re
+from collections.abc import Iterable
+from functools import lru_cache
+
 import pandas as pd
 
 from evsp_core.charts import NothingToDraw
@@ -30,16 +34,22 @@ def place_names(scenario: Timetabled) -> dict[str, str]:
     return {stop: name for stop, name in stops if isinstance(name, str) and name}
 
 
+def in_natural_order(names: Iterable[str]) -> list[str]:
+    """Line 2 before line 10."""
+    return sorted(names, key=lambda name: re.sub(r"[0-9]+", lambda digits: digits[0].zfill(12), name))
+
+
+@lru_cache(8)
 def timed_events(scenario: Timetabled, plan: Plan) -> pd.DataFrame:
     """The events, with start_h and end_h in hours, each trip's line, and from_name and to_name."""
     events, names = plan.events, place_names(scenario)
-    lines = dict(zip(scenario.trips.trip_id, scenario.trips.line, strict=True))
+    lines = dict(zip(scenario.trips.trip_id.tolist(), scenario.trips.line.tolist(), strict=True))
     return events.assign(
         start_h=events.start.map(parse_time) / 3600,
         end_h=events.end.map(parse_time) / 3600,
-        line=[lines.get(trip, "") for trip in events.trip_id],
-        from_name=[names.get(place, place) for place in events["from"]],
-        to_name=[names.get(place, place) for place in events["to"]],
+        line=[lines.get(trip, "") for trip in events.trip_id.tolist()],
+        from_name=[names.get(place, place) for place in events["from"].tolist()],
+        to_name=[names.get(place, place) for place in events["to"].tolist()],
     )
 
 

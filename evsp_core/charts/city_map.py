@@ -1,21 +1,23 @@
 """The map: depots, chargers, terminals, lines and empty running, readable with no basemap."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import pandas as pd
 import pydeck as pdk
 from pydeck.types import String
 
-from evsp_core.charts import NothingToDraw
+from evsp_core.charts import NothingToDraw, deck
 from evsp_core.charts.blocks import EMPTY_DRIVES, place_names, timetabled
-from evsp_core.charts.style import CHARGING, ELECTRIC, INK, MUTED, RESERVE, amount
-from evsp_core.model.plan import Plan
+from evsp_core.charts.style import CHARGING, EMPTY_RUN, INK, MUTED, amount, rgb
+from evsp_core.model.plan import EVENT_COLUMNS, Plan
 from evsp_core.model.scenario import Scenario, Timetabled
 
-KEY = {"Depot": ELECTRIC[1], "Charger": CHARGING, "Terminal": INK, "Line": MUTED, "Deadhead": RESERVE}
-VIEW_PX = (720, 420)  # the city must fit this on the smallest screen
+KEY = {"Depot": "#4A5866", "Charger": CHARGING, "Terminal": INK, "Line": MUTED, "Deadhead": EMPTY_RUN}
+VIEW_PX = (720, 370)  # the city must fit this on the smallest screen
 WORLD_PX = 512  # the equator's length at zoom 0
 NAMED_TERMINALS = 12
 LETTER_PX, LINE_PX = 7, 18
@@ -29,15 +31,19 @@ class MapTables:
     unplaced: tuple[str, ...]  # places in use that have no coordinates
 
 
-def map_tables(scenario: Scenario, plan: Plan) -> MapTables:
+@lru_cache(4)
+def map_tables(scenario: Scenario, plan: Plan | None) -> MapTables:
+    """With no plan, a depot's ``blocks`` are the buses that it has."""
     city = timetabled(scenario, "coordinates", "map")
-    places = _places(city, plan)
+    events = plan.events if plan else pd.DataFrame(columns=EVENT_COLUMNS)
+    used = events.drop_duplicates("block_id").depot.value_counts().to_dict()
+    places = _places(city, used if plan else {name: sum(depot.fleet.values()) for name, depot in city.depots.items()})
     known = places.lat.notna()
     if not known.any():
         raise NothingToDraw("No stop or depot has coordinates. Add lat and lon to the stops table to get a map.")
     served = _both_ways(city.trips, "from_stop", "to_stop")
     lines = served.agg(lines=("line", lambda names: ", ".join(dict.fromkeys(names))), trips=("line", "size"))
-    driven = _both_ways(plan.events[plan.events.kind.isin(EMPTY_DRIVES)], "from", "to")
+    driven = _both_ways(events[events.kind.isin(EMPTY_DRIVES)], "from", "to")
     flows = driven.agg(drives=("km", "size"), km=("km", "sum")).sort_values("km", ascending=False)
     names = dict(zip(places.id, places["name"], strict=True))
     flows = flows.assign(a_name=flows.a.map(names), b_name=flows.b.map(names))
@@ -51,9 +57,8 @@ def _both_ways(moves: pd.DataFrame, start: str, end: str) -> Any:
     return moves.assign(**ends).groupby(["a", "b"], as_index=False)
 
 
-def _places(city: Timetabled, plan: Plan) -> pd.DataFrame:
+def _places(city: Timetabled, blocks: dict[str, int]) -> pd.DataFrame:
     names, chargers = place_names(city), city.settings.chargers
-    blocks = plan.events.drop_duplicates("block_id").depot.value_counts()
     departures = city.trips.from_stop.value_counts()
     rows = [
         (
@@ -65,57 +70,63 @@ def _places(city: Timetabled, plan: Plan) -> pd.DataFrame:
             int(departures.get(place, 0)),
             ", ".join(f"{c.kind} {c.kw:g} kW" + (f" × {c.points}" if c.points is not None else "") for c in own),
         )
-        for place in dict.fromkeys([*city.depots, *departures.index, *city.trips.to_stop, *(c.at for c in chargers)])
+        for place in dict.fromkeys(
+            [*city.depots, *departures.index, *city.trips.to_stop.unique(), *(c.at for c in chargers)]
+        )
         for own in [[charger for charger in chargers if charger.at == place]]
     ]
     return pd.DataFrame(rows, columns=["id", "name", "lat", "lon", "depot", "blocks", "departures", "chargers"])
 
 
-def map_deck(tables: MapTables) -> pdk.Deck:
+def map_deck(
+    tables: MapTables,
+    *,
+    with_flows: bool = True,
+    under_places: Sequence[pdk.Layer] = (),
+    over_places: Sequence[pdk.Layer] = (),
+    with_streets: bool = False,
+    view_px: tuple[int, int] = VIEW_PX,
+) -> pdk.Deck:
+    """Only ``with_streets`` needs a network."""
     places = list(tables.places.itertuples())
     spots = {place.id: [place.lon, place.lat] for place in places}
-    view = fitted_view(tables.places)
+    view = fitted_view(tables.places, view_px)
     most_drives, most_blocks = max(tables.flows.drives, default=1), max(tables.places.blocks.max(), 1)
-    radius = {p.id: 7 + 13 * math.sqrt(p.blocks / most_blocks) if p.depot else 3.5 for p in places}
+    radius = {p.id: 7 + 11 * math.sqrt(p.blocks / most_blocks) if p.depot else 3.5 for p in places}
 
-    def links(rows: pd.DataFrame) -> list[tuple[Any, list[list[float]]]]:
-        return [(r, [spots[r.a], spots[r.b]]) for r in rows.itertuples() if r.a in spots and r.b in spots]
+    def links(name: str, rows: pd.DataFrame) -> list[tuple[Any, dict[str, Any]]]:
+        known = (row for row in rows.itertuples() if row.a in spots and row.b in spots)
+        return [(row, {"path": [spots[row.a], spots[row.b]], "colour": KEY[name]}) for row in known]
 
     def dots(name: str, chosen: list[Any], extra_px: float = 0) -> pdk.Layer:
-        data = [{"at": spots[p.id], "px": radius[p.id] + extra_px, "tip": _place_tip(p)} for p in chosen]
-        look = {"get_position": "at", "get_radius": "px", "radius_units": String("pixels"), "stroked": True}
-        rim = {"get_line_color": [255, 255, 255], "line_width_units": String("pixels"), "get_line_width": 1.5}
-        return _layer("ScatterplotLayer", name, data, get_fill_color=_rgb(KEY[name]), **look, **rim)
+        rows = [{"at": spots[p.id], "px": radius[p.id] + extra_px, "tip": _place_tip(p)} for p in chosen]
+        return deck.dots(name, [row | {"colour": KEY[name]} for row in rows])
 
-    def paths(name: str, data: list[dict[str, Any]], opacity: int) -> pdk.Layer:
-        look = {"get_path": "path", "get_width": "px", "width_units": String("pixels"), "cap_rounded": True}
-        return _layer("PathLayer", name, data, get_color=[*_rgb(KEY[name]), opacity], **look)
-
-    lines = [
-        {"path": path, "px": 1.5, "tip": _literal(f"Line {row.lines}: {row.trips} trips")}
-        for row, path in links(tables.lines)
-    ]
+    lines = [path | {"px": 1.5, "tip": f"Line {r.lines}: {r.trips} trips"} for r, path in links("Line", tables.lines)]
     flows = [
-        {"path": path, "px": 1 + 11 * row.drives / most_drives, "tip": _flow_tip(row)}
-        for row, path in links(tables.flows)
+        path | {"px": 1 + 11 * row.drives / most_drives, "tip": _flow_tip(row)}
+        for row, path in links("Deadhead", tables.flows)
     ]
     layers = [
-        paths("Line", lines, 150),
-        paths("Deadhead", flows, 150),
+        deck.paths("Line", lines, 120),
+        deck.paths("Deadhead", flows if with_flows else [], 150),
+        *under_places,
         dots("Charger", [place for place in places if place.chargers], extra_px=5),
         dots("Terminal", [place for place in places if not place.depot]),
         dots("Depot", [place for place in places if place.depot]),
         _names(places, radius, view),
+        *over_places,
     ]
     # This alone turns the basemap off: with map_style=None as well, Streamlit fetches one of its own choice.
-    return pdk.Deck(layers, initial_view_state=view, map_provider=None, tooltip={"text": "{tip}"})
+    streets = {"map_provider": "carto", "map_style": "light"} if with_streets else {"map_provider": None}
+    return pdk.Deck(layers, initial_view_state=view, tooltip={"text": "{tip}"}, **streets)
 
 
-def fitted_view(places: pd.DataFrame) -> pdk.ViewState:
+def fitted_view(places: pd.DataFrame, view_px: tuple[int, int]) -> pdk.ViewState:
     lat, lon = (places.lat.min() + places.lat.max()) / 2, (places.lon.min() + places.lon.max()) / 2
     wide = places.lon.max() - places.lon.min()
     tall = (places.lat.max() - places.lat.min()) / math.cos(math.radians(lat))
-    degrees_per_px = max(wide / VIEW_PX[0], tall / VIEW_PX[1], 2e-5)
+    degrees_per_px = max(wide / view_px[0], tall / view_px[1], 2e-5)
     return pdk.ViewState(latitude=lat, longitude=lon, zoom=math.log2(360 / WORLD_PX / degrees_per_px))
 
 
@@ -134,7 +145,7 @@ def _names(places: list[Any], radius: dict[str, float], view: pdk.ViewState) -> 
             if place.depot:
                 taken.append((x, y - lift, radius[place.id]))  # nor may a name cover the depot itself
             size = 16 if place.depot else 12
-            labels.append({"at": [place.lon, place.lat], "text": _literal(text), "px": size, "lift": [0, -lift]})
+            labels.append({"at": [place.lon, place.lat], "text": deck.literal(text), "px": size, "lift": [0, -lift]})
     return pdk.Layer(
         "TextLayer",
         labels,
@@ -143,7 +154,7 @@ def _names(places: list[Any], radius: dict[str, float], view: pdk.ViewState) -> 
         get_text="text",
         get_size="px",
         get_pixel_offset="lift",
-        get_color=_rgb(INK),
+        get_color=rgb(INK),
         character_set=String("auto"),
         font_family=String("sans-serif"),
         font_weight=600,
@@ -152,28 +163,15 @@ def _names(places: list[Any], radius: dict[str, float], view: pdk.ViewState) -> 
     )
 
 
-def _layer(kind: str, name: str, data: list[dict[str, Any]], **look: Any) -> pdk.Layer:
-    return pdk.Layer(kind, data, id=name, pickable=True, **look)
-
-
 def _place_tip(place: Any) -> str:
     facts = [
         place.name,
-        place.depot and f"Depot, buses used: {place.blocks}",
+        place.depot and f"Depot, buses: {place.blocks}",
         place.departures and f"Departures: {place.departures}",
         place.chargers and f"Chargers: {place.chargers}",
     ]
-    return _literal("\n".join(filter(None, facts)))
+    return "\n".join(filter(None, facts))
 
 
 def _flow_tip(flow: Any) -> str:
-    return _literal(f"{flow.a_name} – {flow.b_name}\nDeadheads: {flow.drives}, {amount(flow.km)} km in all")
-
-
-def _literal(text: str) -> str:
-    """deck.gl evaluates strings that begin with @@. Tags are harmless: tooltips and labels are drawn as plain text."""
-    return f" {text}" if text.startswith("@@") else text
-
-
-def _rgb(colour: str) -> list[int]:
-    return list(bytes.fromhex(colour.removeprefix("#")))
+    return f"{flow.a_name} – {flow.b_name}\nDeadheads: {flow.drives}, {amount(flow.km)} km in all"

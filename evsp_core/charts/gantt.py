@@ -1,23 +1,47 @@
 """The Gantt chart: a row per block, grouped by depot and type."""
 
-from collections.abc import Mapping
+from collections.abc import Collection
+from enum import StrEnum
+from functools import lru_cache
+from itertools import cycle
 from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
 
-from evsp_core.charts.blocks import ACTIVITIES, EMPTY_DRIVES, timed_events, timetabled
-from evsp_core.charts.style import CHARGING, DEADHEAD, INK, MUTED, clock, clock_axis, escape, styled
+from evsp_core.charts.blocks import ACTIVITIES, EMPTY_DRIVES, in_natural_order, timed_events, timetabled
+from evsp_core.charts.style import (
+    ACCENT,
+    CHARGING,
+    DEADHEAD,
+    FADED,
+    INK,
+    MUTED,
+    SERIES,
+    clock,
+    clock_axis,
+    escape,
+    styled,
+    type_colours,
+)
 from evsp_core.model.plan import Plan
-from evsp_core.model.scenario import Scenario
+from evsp_core.model.scenario import Scenario, Timetabled
 
-ROWS_PX = 430  # what a 720-pixel screen has left for the rows
-ROW_PX = (6, 30)
+ROWS_PX = 385  # what a 720-pixel screen has left for the rows
+ROW_PX = (4, 30)
 LABEL_PX = 13
-TOP_PX = 58
+TOP_PX, BOTTOM_PX = 22, 4
 SHORTEST_BAR_H = 1 / 60  # a trip may take no time, and must still show
+OTHER_LINES = "Other lines"
 
 
+class Colouring(StrEnum):
+    TYPE = "type"
+    ACTIVITY = "activity"
+    LINE = "line"
+
+
+@lru_cache(4)
 def gantt_bars(scenario: Scenario, plan: Plan) -> pd.DataFrame:
     """A row per bar: the timed events, with the ``row`` of their block and a ``hover`` text."""
     events = timed_events(timetabled(scenario, "times of day", "Gantt chart"), plan)
@@ -26,7 +50,7 @@ def gantt_bars(scenario: Scenario, plan: Plan) -> pd.DataFrame:
     bars = events[(events.kind == "trip") | (events.end_h > events.start_h)]
     return bars.assign(
         row=bars.block_id.map({block: row for row, block in enumerate(order)}),
-        hover=[_hover(bar) for bar in bars.itertuples()],
+        hover=[_hover(bar) for bar in bars.astype(object).itertuples()],
     )
 
 
@@ -39,74 +63,89 @@ def _hover(bar: Any) -> str:
     lines = [f"{bar.block_id} · {bar.vehicle_type}", f"{clock(bar.start_h)}–{clock(bar.end_h)} {what}", where]
     if pd.notna(bar.soc):
         lines.append(f"Battery afterwards: {bar.soc:.0%}")
-    return "<br>".join(map(escape, lines))
+    return escape("\n".join(lines)).replace("\n", "<br>")
 
 
-def gantt_figure(bars: pd.DataFrame, colours: Mapping[str, str], chosen: str | None = None) -> go.Figure:
-    """One trace per kind of bar, so that hundreds of blocks stay smooth. A bar's ``customdata`` is its block."""
+def painted(
+    scenario: Timetabled, bars: pd.DataFrame, colouring: Colouring, lines: Collection[str] = ()
+) -> tuple[pd.Series, dict[str, str]]:
+    """Each bar's colour, and the key to those in use. With ``lines``, the trips of all others fade."""
+    if colouring is Colouring.LINE:
+        listed = in_natural_order(lines or scenario.trips.line.unique())
+        names, key = "Line " + bars.line, {f"Line {line}": colour for line, colour in zip(listed, cycle(SERIES))}
+    elif colouring is Colouring.TYPE:
+        names, key = "type " + bars.vehicle_type, {f"type {bus}": c for bus, c in type_colours(scenario).items()}
+    else:
+        names, key = bars.kind.map(ACTIVITIES), {"Trip": ACCENT}
+    names = names.mask(~bars.line.isin(lines), OTHER_LINES) if lines else names
+    names = names.mask(bars.kind.isin(EMPTY_DRIVES), "Deadhead").mask(bars.kind == "charge", "Charging")
+    key |= {OTHER_LINES: FADED, "Deadhead": DEADHEAD, "Charging": CHARGING}
+    in_use = set(names.unique())
+    return names.map(key), {name.removeprefix("type "): colour for name, colour in key.items() if name in in_use}
+
+
+def row_px(n_blocks: int) -> float:
+    return min(max(ROWS_PX / n_blocks, ROW_PX[0]), ROW_PX[1])
+
+
+def gantt_figure(bars: pd.DataFrame, colours: pd.Series, found_trip: str = "") -> go.Figure:
+    """One trace per kind and colour of bar, so that hundreds of blocks stay smooth. Each row is ``row_px`` high."""
     blocks = bars.drop_duplicates("row").sort_values("row")
-    row_px = min(max(ROWS_PX // len(blocks), ROW_PX[0]), ROW_PX[1])
-    trips = bars[bars.kind == "trip"].groupby("vehicle_type")
-    traces = [_trace(own, escape(name), colours[name], 0.8) for name, own in trips]
-    traces.append(_trace(bars[bars.kind.isin(EMPTY_DRIVES)], "Deadhead", DEADHEAD, 0.4))
-    traces.append(_trace(bars[bars.kind == "charge"], "Charging", CHARGING, 0.55))
-    figure = styled(go.Figure([trace for trace in traces if len(trace.x)]), TOP_PX + 8 + row_px * len(blocks))
-    shapes, labels = _groups(blocks, row_px)
-    for row in blocks.row[blocks.block_id == chosen]:
-        shapes.append(_across(row - 0.5, row + 0.5, type="rect", line={"color": INK, "width": 1.5}))
-    labelled = blocks if row_px >= LABEL_PX else blocks[blocks.block_id == chosen]
-    return figure.update_layout(
-        barmode="overlay",
-        dragmode="zoom",
-        hovermode="closest",
-        showlegend=True,
-        margin={"l": 8, "r": 8, "t": TOP_PX, "b": 8},
-        legend={"orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top"},
-        xaxis=clock_axis(bars.start_h.min(), bars.end_h.max(), 14) | {"side": "top"},
-        yaxis={"range": [len(blocks) - 0.4, -0.6], "automargin": True, "showgrid": False, "zeroline": False, **labels},
-        yaxis2={
-            "overlaying": "y",
-            "matches": "y",
-            "side": "right",
-            "tickvals": labelled.row.tolist(),
-            "ticktext": labelled.block_id.map(escape).tolist(),
-            "automargin": True,
-            "showgrid": False,
-            "zeroline": False,
-        },
-        shapes=shapes,
-    ).add_scatter(x=[], y=[], yaxis="y2", showlegend=False)  # Plotly only draws an axis that a trace uses
+    height_px = row_px(len(blocks))
+    thickness = bars.kind.map({"trip": 0.8, "charge": 0.55}).fillna(0.4)
+    traces = [_trace(own, *look, height_px >= LABEL_PX + 5) for look, own in bars.groupby([colours, thickness])]
+    traces.append({"type": "scatter", "x": [], "y": [], "yaxis": "y2"})  # Plotly only draws an axis that a trace uses
+    rules, labels = _groups(blocks, height_px)
+    named = blocks if height_px >= LABEL_PX else blocks[:0]
+    rows = {"automargin": "width", "showgrid": False, "zeroline": False, "fixedrange": True}
+    layout = {
+        "barmode": "overlay",
+        "dragmode": "zoom",
+        "hovermode": "closest",
+        "showlegend": False,
+        "margin": {"l": 8, "r": 22, "t": TOP_PX, "b": BOTTOM_PX},
+        "xaxis": clock_axis(bars.start_h.min(), bars.end_h.max(), 14) | {"side": "top"},
+        "yaxis": rows | labels | {"range": [len(blocks) - 0.5, -0.5]},
+        "yaxis2": rows
+        | {"overlaying": "y", "side": "right", "range": [len(blocks) - 0.5, -0.5]}
+        | {"tickvals": named.row.tolist(), "ticktext": named.block_id.map(escape).tolist()},
+        "shapes": rules,
+        "annotations": [_pointer(bar) for bar in bars[bars.trip_id == (found_trip or None)].itertuples()],
+    }
+    return styled(go.Figure(traces, layout), round(TOP_PX + BOTTOM_PX + height_px * len(blocks)))
 
 
-def _trace(bars: pd.DataFrame, name: str, colour: str, thickness: float) -> go.Bar:
-    return go.Bar(
-        name=name,
-        orientation="h",
-        y=bars.row.tolist(),
-        base=bars.start_h.round(4).tolist(),
-        x=(bars.end_h - bars.start_h).clip(lower=SHORTEST_BAR_H).round(4).tolist(),
-        width=thickness,
-        marker={"color": colour, "line": {"color": "white", "width": 0.3}},
-        unselected={"marker": {"opacity": 1}},
-        customdata=bars.block_id.tolist(),
-        hovertext=bars.hover.tolist(),
-        hoverinfo="text",
-    )
+def _trace(bars: pd.DataFrame, colour: str, thickness: float, with_lines: bool) -> dict[str, Any]:
+    lines = {"text": bars.line.map(escape).to_numpy(object), "textposition": "inside", "insidetextanchor": "middle"}
+    return (lines | {"textangle": 0} if with_lines else {}) | {
+        "type": "bar",
+        "orientation": "h",
+        "y": bars.row.to_numpy(),
+        "base": bars.start_h.round(4).tolist(),
+        "x": (bars.end_h - bars.start_h).clip(lower=SHORTEST_BAR_H).to_numpy("float32"),
+        "width": thickness,
+        "marker": {"color": colour, "line": {"color": "white", "width": 0.3}},
+        "unselected": {"marker": {"opacity": 1}},
+        "hovertext": bars.hover.to_numpy(object),
+        "hoverinfo": "text",
+    }
 
 
-def _groups(blocks: pd.DataFrame, row_px: int) -> tuple[list[dict[str, Any]], dict[str, list[Any]]]:
-    """A rule above each fleet, and its name beside it: moved down to clear the name above, or else left out."""
-    rules = []
-    labels: dict[str, list[Any]] = {"tickvals": [], "ticktext": []}
+def _pointer(bar: Any) -> dict[str, Any]:
+    look = {"arrowhead": 2, "arrowwidth": 2, "bgcolor": "white", "bordercolor": INK, "ax": 0}
+    lift_px = -34 if bar.row > 10 else 34
+    return look | {"x": (bar.start_h + bar.end_h) / 2, "y": bar.row, "ay": lift_px, "text": escape(bar.trip_id)}
+
+
+def _groups(blocks: pd.DataFrame, height_px: float) -> tuple[list[dict[str, Any]], dict[str, list[Any]]]:
+    """A rule above each fleet, and its name beside it: moved to clear its neighbours' names, or else left out."""
+    rules, places, names = [], [], []
+    label_rows = LABEL_PX / height_px
     for (depot, vehicle_type), rows in blocks.groupby(["depot", "vehicle_type"]).row:
-        rules.append(_across(rows.min() - 0.5, rows.min() - 0.5, type="line", line={"color": MUTED, "width": 0.7}))
-        label_rows = LABEL_PX / row_px
-        at = max([rows.mean(), *(above + label_rows for above in labels["tickvals"][-1:])])
-        if at <= min(rows.max() + label_rows / 2, len(blocks) - 0.4):
-            labels["tickvals"].append(at)
-            labels["ticktext"].append(f"<b>{escape(depot)}</b> {len(rows)} × {escape(vehicle_type)} ")
-    return rules, labels
-
-
-def _across(y0: float, y1: float, **look: Any) -> dict[str, Any]:
-    return {"xref": "paper", "x0": 0, "x1": 1, "y0": y0, "y1": y1, **look}
+        top = {"xref": "paper", "x0": 0, "x1": 1, "y0": rows.min() - 0.5, "y1": rows.min() - 0.5}
+        rules.append(top | {"type": "line", "line": {"color": MUTED, "width": 0.7}})
+        at = max([rows.mean(), *(above + label_rows for above in places[-1:])])
+        if at <= min(rows.max() + label_rows, len(blocks) - 0.5):
+            places.append(at)
+            names.append(f"<b>{escape(depot)}</b> {len(rows)} × {escape(vehicle_type)} ")
+    return rules, {"tickvals": places, "ticktext": names}

@@ -18,18 +18,36 @@ SOLVE_ROWS = {
 BEST = " (best)"
 
 
+def row_title(key: str, currency: str) -> str:
+    if key == "cost":
+        return f"Cost of the day ({currency})"
+    criterion = CRITERIA[key]
+    return criterion.label + ("" if key in ("blocks", "line_changes") else f" ({criterion.unit_in(currency)})")
+
+
+def published_cells(figures: pd.DataFrame, currency: str) -> pd.DataFrame:
+    """The paper's own figures as text, in the rows and columns of ``paper_table``."""
+    rows = {key: SOLVE_ROWS.get(key) or (row_title(key, currency), 1) for key in figures}
+    cells = {title: [_figure(value * factor) for value in figures[key]] for key, (title, factor) in rows.items()}
+    return pd.DataFrame(cells, index=figures.index).T
+
+
+def _figure(value: float) -> str:
+    return "–" if pd.isna(value) else amount(value)
+
+
 def paper_table(
     figures: pd.DataFrame, above_best_pct: pd.DataFrame, names: Sequence[str], currency: str
 ) -> pd.DataFrame:
     """The cells as text. Both tables have a row per solved name; the second's columns are the criteria to show."""
     rows = {
-        f"{CRITERIA[key].label} ({CRITERIA[key].unit_in(currency)})".replace("Buses (buses)", "Buses"): {
+        row_title(key, currency): {
             name: amount(figures.at[name, key]) + _distance(above_best_pct.at[name, key]) for name in figures.index
         }
         for key in above_best_pct.columns
     }
     for key, (label, factor) in SOLVE_ROWS.items():
-        rows[label] = {name: "–" if pd.isna(value) else amount(value * factor) for name, value in figures[key].items()}
+        rows[label] = {name: _figure(value * factor) for name, value in figures[key].items()}
     cells = [[row.get(name, "") for name in names] for row in rows.values()]
     return pd.DataFrame(cells, index=list(rows), columns=list(names))
 
@@ -42,12 +60,12 @@ def _distance(percent: float) -> str:
     return " (+<0.1%)" if percent < 0.05 else f" (+{percent:,.{int(percent < 10)}f}%)"
 
 
-def paper_table_html(table: pd.DataFrame, notes: Mapping[str, str]) -> str:
-    """``notes`` go under the columns' names."""
-    box = f"padding:.55em .8em;border-bottom:1px solid {GRID};text-align:right"
+def paper_table_html(table: pd.DataFrame, notes: Mapping[str, str], published: pd.DataFrame | None = None) -> str:
+    """``notes`` go under the columns' names, and the ``published`` cells under ours."""
+    box = f"padding:.3em .8em;border-bottom:1px solid {GRID};text-align:right"
     small = "font-size:.8em;font-weight:400"
     head = "".join(
-        f'<th scope="col" style="{box};width:15%;vertical-align:top">{html.escape(name)}'
+        f'<th scope="col" style="{box};width:{75 // len(table.columns)}%;vertical-align:top">{html.escape(name)}'
         f'<div style="{small}">{html.escape(notes.get(name, ""))}</div></th>'
         for name in table.columns
     )
@@ -55,10 +73,12 @@ def paper_table_html(table: pd.DataFrame, notes: Mapping[str, str]) -> str:
     for label, cells in table.iterrows():
         rule = f"border-top:2px solid {MUTED}" if label == SOLVE_ROWS["seconds"][0] else ""
         body += f'<tr style="{rule}"><th scope="row" style="{box};text-align:left">{html.escape(label)}</th>'
-        for cell in cells:
+        for name, cell in cells.items():
+            theirs = "" if published is None or label not in published.index else f"paper: {published.at[label, name]}"
             value, _, distance = html.escape(cell).partition(" ")
             best = f"font-weight:700;background:{PAPER}" if cell.endswith(BEST) else ""
-            body += f'<td style="{box};{best}">{value} <span style="{small}">{distance}</span></td>'
+            body += f'<td style="{box};{best}">{value} <span style="{small}">{distance}</span>'
+            body += f'<div style="{small}">{theirs}</div></td>'
         body += "</tr>"
-    look = "width:100%;border-collapse:collapse;font-size:1.15em;font-variant-numeric:tabular-nums"
+    look = "width:100%;border-collapse:collapse;font-size:1.1em;font-variant-numeric:tabular-nums"
     return f'<table style="{look}"><thead><tr><td></td>{head}</tr></thead><tbody>{body}</tbody></table>'

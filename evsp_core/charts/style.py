@@ -12,13 +12,19 @@ from evsp_core.model.scenario import Benchmark, Scenario
 # From the colour-blind-safe sets of Okabe and Ito and of Paul Tol. Diesel is warm and electric is cool.
 DIESEL = ("#E69F00", "#D55E00", "#CC79A7", "#882255")
 ELECTRIC = ("#56B4E9", "#0072B2", "#332288", "#88CCEE")
+SERIES = ("#4477AA", "#EE6677", "#CCBB44", "#66CCEE", "#AA3377", "#EE7733", "#332288", "#DDAACC", "#997700")
+ACCENT = "#0072B2"
 CHARGING = "#009E73"
 DEADHEAD = "#3A3A3A"
 RESERVE = "#D55E00"
+EMPTY_RUN = "#CC6677"
 INK = "#1B2631"
 MUTED = "#8794A1"
+FADED = "#C5CDD5"
 GRID = "#E3E8ED"
 PAPER = "#F1F4F7"
+
+LEGEND_ON_TOP = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"}
 
 
 def type_colours(scenario: Scenario) -> dict[str, str]:
@@ -29,6 +35,14 @@ def type_colours(scenario: Scenario) -> dict[str, str]:
     return {name: next(cool if bus.electric else warm) for name, bus in scenario.vehicle_types.items()}
 
 
+def rgb(colour: str) -> list[int]:
+    return list(bytes.fromhex(colour.removeprefix("#")))
+
+
+def rgba(colour: str, opacity: float) -> str:
+    return "rgba({},{},{},{})".format(*rgb(colour), opacity)
+
+
 def escape(text: object) -> str:
     """A user's text for Plotly, which reads tags, ``%{...}`` templates and ``$...$`` formulas in it."""
     return html.escape(str(text), quote=False).replace("%", "&#37;").replace("$", "&#36;")
@@ -37,6 +51,10 @@ def escape(text: object) -> str:
 def amount(value: float) -> str:
     """A figure to read from across a room: whole above 100, and with three digits below."""
     return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 2) + 0:.3g}"
+
+
+def signed(change: float) -> str:
+    return f"{'+' if round(change, 2) > 0 else ''}{amount(change)}"
 
 
 def clock(hours: float) -> str:

@@ -4,6 +4,7 @@ import os
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from itertools import chain
 from pathlib import Path
 
 from platformdirs import user_data_path
@@ -11,13 +12,13 @@ from platformdirs import user_data_path
 from evsp_core.model.errors import Fault, InputError
 
 STORE_FILE = "runs.sqlite"
-STORE_FORMAT = 1
+STORE_FORMAT = 2
 APPLICATION_ID = int.from_bytes(b"EVSP")
 BUSY_TIMEOUT_S = 30
 
-# A released format never changes. A later one raises STORE_FORMAT and migrates from this.
+# A format never changes once it is out. A later one raises STORE_FORMAT, and adds its steps to MIGRATIONS.
 # Scenarios and plans are zips of their public files, which carry their own versions.
-SCHEMA = (
+_FORMAT_1 = (
     """CREATE TABLE scenarios (
         id TEXT PRIMARY KEY,      -- SHA-256 of the files
         name TEXT NOT NULL,
@@ -46,6 +47,19 @@ SCHEMA = (
         archive BLOB NOT NULL
     )""",
 )
+_FORMAT_2 = (
+    "ALTER TABLE runs ADD COLUMN name TEXT NOT NULL DEFAULT ''",
+    "ALTER TABLE runs ADD COLUMN seat INTEGER NOT NULL DEFAULT 0",  # of the worker that took it
+    "CREATE TABLE profiles (name TEXT PRIMARY KEY, weights TEXT NOT NULL)",
+    """CREATE TABLE remedies (
+        id INTEGER PRIMARY KEY,
+        run_id INTEGER NOT NULL REFERENCES runs ON DELETE CASCADE,  -- which had no plan
+        advice TEXT NOT NULL,
+        scenario_id TEXT NOT NULL REFERENCES scenarios,             -- with the advice followed
+        archive BLOB NOT NULL                                       -- a plan for that
+    )""",
+)
+MIGRATIONS = (_FORMAT_1, _FORMAT_2)  # [n] leads from format n to the next; an empty file counts as 0
 
 
 def default_home() -> Path:
@@ -81,7 +95,7 @@ def transaction(path: Path, *, write: bool = False) -> Iterator[sqlite3.Connecti
 
 
 def prepare(path: Path) -> None:
-    """Create the store if there is none. A file that this version cannot read is refused and left as it is."""
+    """Create the store, or bring it to today's format. One that cannot be read is refused and left as it is."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -90,10 +104,7 @@ def prepare(path: Path) -> None:
         (application,) = db.execute("PRAGMA application_id").fetchone()
         (version,) = db.execute("PRAGMA user_version").fetchone()
         if not (application or version or db.execute("SELECT 1 FROM sqlite_master").fetchone()):
-            for statement in SCHEMA:
-                db.execute(statement)
             db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
-            db.execute(f"PRAGMA user_version = {STORE_FORMAT}")
         elif application != APPLICATION_ID:
             raise damaged(path, "it is another program's database")
         elif version > STORE_FORMAT:
@@ -102,21 +113,26 @@ def prepare(path: Path) -> None:
             raise InputError(Fault(problem, remedy, file=str(path)))
         elif (verdict := db.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
             raise damaged(path, " ".join(verdict.split()))
+        if version < STORE_FORMAT:
+            for statement in chain(*MIGRATIONS[version:]):
+                db.execute(statement)
+            db.execute(f"PRAGMA user_version = {STORE_FORMAT}")
 
 
 @contextmanager
-def worker_seat(home: Path) -> Iterator[bool]:
-    """Try to become the one process that solves for a store, and tell whether that worked.
+def worker_seat(home: Path, seat: int = 0) -> Iterator[bool]:
+    """Try to take one of a store's seats, each of which solves one run at a time, and tell whether that worked.
 
     The seat is a file lock, which the system frees however its holder ends. SQLite's locks work on every platform.
     """
-    with closing(sqlite3.connect(home / "worker.lock", timeout=0, isolation_level=None)) as lock:
+    file = home / f"worker{seat or ''}.lock"
+    with closing(sqlite3.connect(file, timeout=0, isolation_level=None)) as lock:
         try:
             lock.execute("PRAGMA journal_mode = OFF")
             lock.execute("BEGIN EXCLUSIVE")
             seated = True
         except sqlite3.DatabaseError as error:
             if error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_BUSY:
-                raise _unusable(home / "worker.lock", error) from error
+                raise _unusable(file, error) from error
             seated = False
         yield seated

@@ -24,6 +24,16 @@ def rescored(plan: Plan, weights: Weights) -> Plan:
     """The same blocks under other weights. What was proven for the old weights says nothing about the new."""
     if weights == plan.weights:
         return plan
+    return _unproven(plan, weights)
+
+
+def carried_over(plan: Plan, scenario: Scenario, weights: Weights) -> Plan | None:
+    """A plan of the scenario before an edit, if it still keeps the rules and its figures still hold."""
+    moved = _unproven(replace(plan, scenario=scenario.name), weights)
+    return None if check(scenario, moved) else moved
+
+
+def _unproven(plan: Plan, weights: Weights) -> Plan:
     objective = weighted_sum(weights, plan.criteria)
     return replace(
         plan,

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from evsp_core.model.criteria import Weights
+from evsp_core.model.criteria import Weights, weighted_sum
+from evsp_core.model.plan import relative_gap
 
 
 class State(StrEnum):
@@ -34,10 +35,17 @@ class Run:
     stage: str
     seconds: float
     bound: float | None
-    reason: str  # why it failed, found no plan, or never began
+    reason: str  # why it failed, has no plan, or never began
+    name: str  # the user's; "" until it is given one
+    seat: int  # of the worker that took it
+    scenario_name: str
     revision: int  # of its best plan so far; 0 while it has none
     criteria: dict[str, float]  # of that plan; empty while it has none
 
     @property
     def active(self) -> bool:
         return self.state in (State.QUEUED, State.RUNNING)
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(weighted_sum(self.weights, self.criteria), self.bound) if self.criteria else None

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from evsp_core.model.errors import Fault, InputError
 from evsp_core.readers import load_scenario
+from evsp_core.runs.shipped_plans import add_with_shipped_plans
 from evsp_core.runs.supervisor import supervisor
 
 OPENING_SCENARIO = "EVSP_OPENING_SCENARIO"  # tells the pages which stored scenario a new visitor sees
@@ -43,7 +44,7 @@ def serve(scenario: str | None, host: str, port: int | None, open_browser: bool)
     port = free_port(host, port)
     solves = supervisor()
     if opening:
-        os.environ[OPENING_SCENARIO] = solves.store.add_scenario(opening)
+        os.environ[OPENING_SCENARIO] = add_with_shipped_plans(solves.store, opening)
     solves.tend()
     threading.Thread(target=_announce, args=(host, port, open_browser), daemon=True).start()
     settings = SETTINGS | {

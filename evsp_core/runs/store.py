@@ -10,7 +10,7 @@ from pathlib import Path
 
 from evsp_core.model.criteria import Weights, valid_weights
 from evsp_core.model.errors import Fault, InputError
-from evsp_core.model.plan import Plan
+from evsp_core.model.plan import SUMMARY_FILE, Improvement, Plan
 from evsp_core.model.scenario import Scenario
 from evsp_core.readers.plans import parse_plan
 from evsp_core.readers.scenario_files import parse_scenario, scenario_files
@@ -18,10 +18,12 @@ from evsp_core.runs.archives import fingerprint, pack, unpack
 from evsp_core.runs.database import STORE_FILE, damaged, default_home, prepare, transaction
 from evsp_core.runs.run import Purpose, Run, State
 
-_RUNS = "SELECT runs.*, revision, criteria FROM runs LEFT JOIN plans ON run_id = id"
+_RUNS = """SELECT * FROM (SELECT runs.*, scenarios.name AS scenario_name, revision, criteria
+           FROM runs JOIN scenarios ON scenarios.id = scenario_id LEFT JOIN plans ON run_id = runs.id)"""
+_TURN = "purpose != 'plan', id"
 _STOP = """UPDATE runs SET stop_requested = 1, state = CASE state WHEN 'queued' THEN 'stopped' ELSE state END
            WHERE state IN ('queued', 'running') AND visitor = ? AND purpose = ?"""
-_SAVE_PLAN = """INSERT INTO plans VALUES (?, 1, ?, ?) ON CONFLICT (run_id)
+_SAVE_PLAN = """INSERT INTO plans SELECT id, 1, ?2, ?3 FROM runs WHERE id = ?1 ON CONFLICT (run_id)
                 DO UPDATE SET revision = revision + 1, criteria = excluded.criteria, archive = excluded.archive"""
 
 
@@ -38,6 +40,9 @@ class Store:
         row = (scenario_id, scenario.name, json.dumps(scenario.warnings), pack(files))
         self._write("INSERT OR REPLACE INTO scenarios VALUES (?, ?, ?, ?)", *row)
         return scenario_id
+
+    def has_scenario(self, scenario_id: str) -> bool:
+        return bool(self._read("SELECT 1 FROM scenarios WHERE id = ?", scenario_id))
 
     def scenario(self, scenario_id: str) -> Scenario:
         rows = self._read("SELECT warnings, archive FROM scenarios WHERE id = ?", scenario_id)
@@ -68,6 +73,29 @@ class Store:
                 db.executemany(_SAVE_PLAN, [(run_id, *first_plan) for run_id in run_ids])
         return run_ids
 
+    def add_solved(self, scenario_id: str, plan: Plan, name: str) -> None:
+        """Keep a plan that was found elsewhere as a finished run, unless the scenario has a run of that name."""
+        insert = """INSERT INTO runs (scenario_id, name, visitor, purpose, weights, time_limit_s, state, seconds, bound)
+                    SELECT ?1, ?2, '', 'plan', ?3, ?4, 'done', ?4, ?5
+                    WHERE NOT EXISTS (SELECT 1 FROM runs WHERE scenario_id = ?1 AND name = ?2) RETURNING id"""
+        values, packed = (scenario_id, name, json.dumps(plan.weights), plan.seconds, plan.bound), _plan_row(plan)
+        with transaction(self.path, write=True) as db:
+            for row in db.execute(insert, values).fetchall():
+                db.execute(_SAVE_PLAN, (row["id"], *packed))
+
+    def rename(self, run_id: int, name: str) -> None:
+        self._write("UPDATE runs SET name = ? WHERE id = ?", name, run_id)
+
+    def delete(self, run_ids: Sequence[int]) -> None:
+        """Remove runs with their plans, and those of their scenarios that nothing else needs. A solve then stops."""
+        own = "SELECT scenario_id FROM runs WHERE id = ?1 UNION SELECT scenario_id FROM remedies WHERE run_id = ?1"
+        unused = """DELETE FROM scenarios WHERE id = ?
+                    AND id NOT IN (SELECT scenario_id FROM runs UNION SELECT scenario_id FROM remedies)"""
+        with transaction(self.path, write=True) as db:
+            scenarios = {tuple(row) for run_id in run_ids for row in db.execute(own, (run_id,))}
+            db.executemany("DELETE FROM runs WHERE id = ?", [(run_id,) for run_id in run_ids])
+            db.executemany(unused, scenarios)
+
     def stop(self, visitor: str, purpose: Purpose) -> None:
         """Take a visitor's runs off the queue, and ask the one under way to end with its best plan."""
         self._write(_STOP, visitor, purpose)
@@ -78,20 +106,55 @@ class Store:
     def run(self, run_id: int) -> Run | None:
         return next(iter(self._runs("WHERE id = ?", run_id)), None)
 
-    def runs(self, scenario_id: str) -> list[Run]:
-        """The runs of a scenario, the newest first."""
-        return self._runs("WHERE scenario_id = ? ORDER BY id DESC", scenario_id)
+    def runs(self, scenario_id: str | None = None) -> list[Run]:
+        """The runs of a scenario, or of all, the newest first."""
+        return self._runs("WHERE ?1 IS NULL OR scenario_id = ?1 ORDER BY id DESC", scenario_id)
+
+    def active_runs(self) -> list[Run]:
+        """Those under way, and then the queue in its order."""
+        return self._runs(f"WHERE state IN ('queued', 'running') ORDER BY state = 'queued', {_TURN}")
 
     def plan(self, run_id: int) -> Plan | None:
         rows = self._read("SELECT archive FROM plans WHERE run_id = ?", run_id)
         return parse_plan(self._unpack(rows[0]["archive"])) if rows else None
 
-    def claim(self) -> Run | None:
+    def progress(self, run_id: int) -> list[Improvement]:
+        """How the objective and the bound went, without reading the plan's events."""
+        rows = self._read("SELECT archive FROM plans WHERE run_id = ?", run_id)
+        steps = json.loads(self._unpack(rows[0]["archive"])[SUMMARY_FILE])["progress"] if rows else []
+        return [Improvement(**step) for step in steps]
+
+    def profiles(self) -> dict[str, Weights]:
+        """The weights that users have saved, for any scenario."""
+        return {row["name"]: json.loads(row["weights"]) for row in self._read("SELECT * FROM profiles ORDER BY name")}
+
+    def save_profile(self, name: str, weights: Weights) -> None:
+        self._write("INSERT OR REPLACE INTO profiles VALUES (?, ?)", name, json.dumps(valid_weights(weights)))
+
+    def delete_profile(self, name: str) -> None:
+        self._write("DELETE FROM profiles WHERE name = ?", name)
+
+    def add_remedy(self, run_id: int, advice: str, scenario: Scenario, plan: Plan) -> None:
+        insert = "INSERT INTO remedies (run_id, advice, scenario_id, archive) SELECT id, ?, ?, ? FROM runs WHERE id = ?"
+        self._write(insert, advice, self.add_scenario(scenario), pack(plan.files()), run_id)
+
+    def remedies(self, run_id: int) -> dict[int, str]:
+        """The advice of each, by its id."""
+        return {row[0]: row[1] for row in self._read("SELECT id, advice FROM remedies WHERE run_id = ?", run_id)}
+
+    def remedy(self, remedy_id: int) -> tuple[str, Plan] | None:
+        """The id of its scenario, and its plan."""
+        rows = self._read("SELECT scenario_id, archive FROM remedies WHERE id = ?", remedy_id)
+        return (rows[0]["scenario_id"], parse_plan(self._unpack(rows[0]["archive"]))) if rows else None
+
+    def claim(self, seat: int = 0) -> Run | None:
         """Mark the next run of the queue as running, and return it."""
-        following = "SELECT id FROM runs WHERE state = 'queued' ORDER BY purpose != 'plan', id LIMIT 1"
+        following = f"SELECT id FROM runs WHERE state = 'queued' ORDER BY {_TURN} LIMIT 1"
         if not self._read(following):  # an idle worker takes no write lock
             return None
-        claimed = self._write(f"UPDATE runs SET state = 'running' WHERE id = ({following}) RETURNING id")
+        claimed = self._write(
+            f"UPDATE runs SET state = 'running', seat = ? WHERE id = ({following}) RETURNING id", seat
+        )
         return self.run(claimed[0]["id"]) if claimed else None
 
     def report(self, run_id: int, stage: str, seconds: float, bound: float | None) -> None:
@@ -103,9 +166,14 @@ class Store:
     def finish(self, run_id: int, state: State, reason: str = "") -> None:
         self._write("UPDATE runs SET state = ?, reason = ? WHERE id = ?", state, reason, run_id)
 
-    def finish_all(self, old: State, new: State, reason: str) -> int:
-        """End every run that is in one state, and return how many there were."""
-        return len(self._write("UPDATE runs SET state = ?, reason = ? WHERE state = ? RETURNING id", new, reason, old))
+    def explain(self, run_id: int, reason: str) -> None:
+        """Say why a run has no plan, while it goes on to look for remedies."""
+        self._write("UPDATE runs SET reason = ? WHERE id = ?", reason, run_id)
+
+    def finish_all(self, old: State, new: State, reason: str, seat: int = 0) -> int:
+        """End every run that is in one state, and return how many there were. The queue counts as seat 0."""
+        update = "UPDATE runs SET state = ?, reason = ? WHERE state = ? AND seat = ? RETURNING id"
+        return len(self._write(update, new, reason, old, seat))
 
     def _runs(self, condition: str, *values: object) -> list[Run]:
         rows = self._read(f"{_RUNS} {condition}", *values)

@@ -1,4 +1,4 @@
-"""A file that a visitor sent: a GTFS feed, a zip of a scenario, or an ``.inp`` instance."""
+"""A file that a visitor sent: a GTFS feed, a zip of a scenario, a workbook, or an ``.inp`` instance."""
 
 import datetime
 import io
@@ -6,7 +6,7 @@ import os
 import re
 import tempfile
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
@@ -14,7 +14,8 @@ from pathlib import Path, PurePosixPath
 from evsp_core.model.errors import InputError
 from evsp_core.model.scenario import Scenario
 from evsp_core.readers import load_scenario
-from evsp_core.readers.gtfs import import_gtfs, service_days
+from evsp_core.readers.gtfs import FeedOverview, import_gtfs, overview
+from evsp_core.readers.sources import WORKBOOKS
 
 LONGEST_NAME = 60
 
@@ -26,19 +27,21 @@ class Upload:
 
     def is_feed(self) -> bool:
         """Whether it is a zip with no scenario in it. The feed reader then finds the feed or says what is amiss."""
+        if self.name.lower().endswith(WORKBOOKS):
+            return False
         try:
             with zipfile.ZipFile(io.BytesIO(self.content)) as archive:
                 return not any(name.lower().endswith((".toml", ".inp")) for name in archive.namelist())
         except (zipfile.BadZipFile, NotImplementedError, ValueError):
             return False
 
-    def service_days(self) -> dict[datetime.date, int]:
+    def overview(self) -> FeedOverview:
         with self._on_disk() as path:
-            return service_days(path)
+            return overview(path)
 
-    def scenario(self, day: datetime.date | None = None) -> Scenario:
+    def scenario(self, day: datetime.date | None = None, lines: Collection[str] = ()) -> Scenario:
         with self._on_disk() as path:
-            return import_gtfs(path, day) if self.is_feed() else load_scenario(path)
+            return import_gtfs(path, day, lines) if self.is_feed() else load_scenario(path)
 
     @contextmanager
     def _on_disk(self) -> Iterator[Path]:

@@ -1,18 +1,21 @@
-"""The background process that solves queued runs: ``python -m evsp_core.runs.worker``.
+"""The background process that solves queued runs: ``python -m evsp_core.runs.worker SEAT``.
 
-One worker serves a store, one run at a time, since a solve uses every core. It stays between runs, so that only the
-first pays for loading the solver, and ends when its standard input closes, as it does however the server ends.
+It solves one run at a time, and stays between runs, so that none pays for loading the solver. It ends when its
+standard input closes, as it does however the server ends.
 """
 
+import gc
 import math
 import os
 import signal
+import sys
 import threading
 import time
 import traceback
 
 from evsp_core.model.errors import InputError, NoPlanError
 from evsp_core.model.plan import Plan
+from evsp_core.model.scenario import Scenario
 from evsp_core.runs.database import worker_seat
 from evsp_core.runs.known_plans import best_known
 from evsp_core.runs.run import Purpose, Run, State
@@ -20,10 +23,13 @@ from evsp_core.runs.store import Store
 from evsp_core.runs.supervisor import WORKER_DIED
 from evsp_core.solver import solve
 from evsp_core.solver.updates import Update
+from evsp_core.studies.remedies import find_remedies
 
 POLL_S = 0.2
 REPORT_S = 0.5
 GRACE_S = 5
+LEAST_REMEDY_S = 30
+NICENESS = 10  # pages must answer while both cores solve
 
 
 class Reporter:
@@ -82,6 +88,9 @@ def carry_out(store: Store, run: Run, closing: threading.Event) -> None:
         state = State.STOPPED if reporter.stopped else State.DONE
     except NoPlanError as error:
         state, reason = (State.STOPPED, "") if reporter.stopped and not error.proven else (State.NO_PLAN, str(error))
+        if not reporter.stopped and run.purpose is Purpose.PLAN:
+            store.explain(run.id, reason)
+            reason += _look_for_remedies(reporter, scenario)
     except InputError as error:
         state, reason = State.FAILED, str(error)
     except Exception as error:  # a fault of ours must not take the rest of the queue with it
@@ -91,14 +100,34 @@ def carry_out(store: Store, run: Run, closing: threading.Event) -> None:
     store.finish(run.id, state, reason)
 
 
-def work(store: Store, closing: threading.Event) -> None:
+def _look_for_remedies(reporter: Reporter, scenario: Scenario) -> str:
+    """Store each as it is found. Returns what the run's reason should add."""
+    store, run, began = reporter.store, reporter.run, time.monotonic()
+    reporter.flush()
+    solved_s = (store.run(run.id) or run).seconds
+
+    def should_stop() -> bool:
+        spent_s = time.monotonic() - began
+        reporter.on_update(Update(solved_s + spent_s, "Looking for the smallest remedy", None, None))
+        return reporter.should_stop() or spent_s > max(run.time_limit_s, LEAST_REMEDY_S)
+
+    try:
+        for remedy in find_remedies(scenario, run.weights, should_stop):
+            store.add_remedy(run.id, remedy.advice, remedy.scenario, remedy.plan)
+    except Exception as error:  # the reason is worth having without them
+        traceback.print_exc()
+        return f"\nThe search for a remedy failed ({type(error).__name__}: {error})."
+    return ""
+
+
+def work(store: Store, seat: int, closing: threading.Event) -> None:
     """Serve the queue until ``closing`` is set. While another server's worker has the seat, stand by."""
     while not closing.is_set():
-        with worker_seat(store.home) as seated:
+        with worker_seat(store.home, seat) as seated:
             if seated:
-                store.finish_all(State.RUNNING, State.FAILED, WORKER_DIED)
+                store.finish_all(State.RUNNING, State.FAILED, WORKER_DIED, seat)
             while seated and not closing.is_set():
-                if run := store.claim():
+                if run := store.claim(seat):
                     carry_out(store, run, closing)
                 else:
                     closing.wait(POLL_S)
@@ -113,6 +142,12 @@ def _end_with_server(lifeline: int, closing: threading.Event) -> None:
     os._exit(0)  # compiling, for one, cannot be interrupted
 
 
+def _load_solver() -> None:
+    from evsp_core.solver.warmup import compile_once
+
+    compile_once()
+
+
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the server; this process then saves and follows
     # On Windows, a thread that waits on descriptor 0 itself blocks the loading of libraries.
@@ -120,7 +155,11 @@ def main() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     closing = threading.Event()
     threading.Thread(target=_end_with_server, args=(lifeline, closing), daemon=True).start()
-    work(Store(), closing)
+    if hasattr(os, "nice"):
+        os.nice(NICENESS)
+    gc.set_threshold(100_000)  # loading and compiling make millions of objects that all stay
+    threading.Thread(target=_load_solver, daemon=True).start()
+    work(Store(), int(sys.argv[1]), closing)
 
 
 if __name__ == "__main__":

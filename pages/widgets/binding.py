@@ -25,3 +25,7 @@ def bound_to(name: str, value: object, on_change: Callable[[Any], None]) -> dict
             on_change(st.session_state[key])
 
     return {"key": key, "on_change": changed}
+
+
+def bound_to_attribute(owner: object, attribute: str) -> dict[str, Any]:
+    return bound_to(attribute, getattr(owner, attribute), lambda value: setattr(owner, attribute, value))

@@ -6,15 +6,16 @@ import streamlit as st
 
 from evsp_core.charts import NothingToDraw
 from evsp_core.model.plan import Plan
-from evsp_core.model.scenario import Scenario, Timetabled
+from evsp_core.model.scenario import Timetabled
 from evsp_core.runs.archives import pack
-from evsp_core.runs.run import Purpose, Run, State
-from pages.widgets.progress import progress_bar, quality, watch
+from evsp_core.runs.run import Run, State
+from pages.widgets.no_plan import no_plan
+from pages.widgets.progress import progress_bar, watch
+from pages.widgets.stored import plan_of, store
 from pages.widgets.text import file_stem, plain, show_error
-from pages.widgets.visit import Visit, current_visit, plan_of, store
+from pages.widgets.visit import Visit, current_visit
 from pages.widgets.weights import weights_panel
-
-CHART_CONFIG = {"displayModeBar": False}
+from pages.widgets.wording import counted, outcome
 
 
 def plan_page(draw: Callable[[Visit, Plan], None]) -> None:
@@ -23,13 +24,16 @@ def plan_page(draw: Callable[[Visit, Plan], None]) -> None:
     run = visit.run()
     weights_panel(visit, run.criteria)
     plan = plan_of(run)
-    title, status = st.columns([3, 5], vertical_alignment="center")
+    title, status = st.columns([2, 3], vertical_alignment="center")
     with title:
-        heading(visit.scenario)
+        heading(visit)
     with status:
-        watch([run], lambda latest: _status(visit, latest[0], plan), every_plan=True)
-    with st.container():  # always there, so that a message does not shift and so reset the charts below
-        _outcome(run, plan)
+        watch([run], lambda latest: _status(visit, latest[0], plan), trips_drawn=visit.scenario.n_trips)
+    with st.container(key="messages"):  # always there, so that a message does not shift and so reset the charts below
+        if not plan:
+            no_plan(visit, run)
+        elif run.state is State.FAILED:
+            show_error(f"{run.reason}\nThis is the best plan that it had found.")
     if plan:
         visit.shown = plan.criteria
         try:
@@ -38,13 +42,17 @@ def plan_page(draw: Callable[[Visit, Plan], None]) -> None:
             st.info(str(reason))
 
 
-def heading(scenario: Scenario) -> None:
-    """The scenario's name, with a flag wherever its results rest on guesses."""
-    with st.container(gap=None):
-        st.markdown(f"**{plain(scenario.name)}** · {scenario.n_trips:,} trips")
-        if isinstance(scenario, Timetabled) and (guesses := scenario.settings.guesses):
-            flag = f":orange-badge[:material/warning: Rests on {len(guesses)} guesses: see the Scenario page]"
-            st.markdown(flag if len(guesses) > 1 else flag.replace("1 guesses", "a guess"))
+def heading(visit: Visit) -> None:
+    """The scenario's name, with a flag wherever its results rest on guesses or lag behind its edits."""
+    scenario, flags = visit.scenario, []
+    if isinstance(scenario, Timetabled) and (guesses := scenario.settings.guesses):
+        flags.append(f":orange-badge[:material/warning: Rests on {counted(len(guesses), 'guess', 'guesses')}]")
+    if visit.has_unsaved_edits:
+        flags.append(":blue-badge[:material/edit: Without your unsaved edits]")
+    st.markdown(
+        " ".join([f"**{plain(scenario.name.strip() or 'Scenario')}** · {counted(scenario.n_trips, 'trip')}", *flags]),
+        help="See the Scenario page." if flags else None,
+    )
 
 
 def _status(visit: Visit, run: Run, plan: Plan | None) -> None:
@@ -52,15 +60,11 @@ def _status(visit: Visit, run: Run, plan: Plan | None) -> None:
         if run.active:
             progress_bar(run)
         else:
-            ending = {State.DONE: "Solved in", State.STOPPED: "Stopped after"}.get(run.state, "Ended after")
-            proven = quality(run) or ("no bound proven" if plan else "no plan")
-            st.markdown(f"{ending} {run.seconds:.0f} s · **{proven}**", width="stretch", text_alignment="right")
+            st.markdown("{} · **{}**".format(*outcome(run)), width="stretch", text_alignment="right")
         if run.active and run.visitor == visit.visitor:
-            stop = (visit.visitor, Purpose.PLAN)
+            stop = (visit.visitor, run.purpose)
             st.button("Stop", on_click=store().stop, args=stop, disabled=run.stop_requested, type="primary")
-        elif not run.active and st.button(
-            "Improve" if plan else "Solve again", type="secondary" if plan else "primary"
-        ):
+        elif not run.active and st.button("Improve" if plan else "Solve again"):
             visit.ask_again()
             st.rerun()
         if plan:
@@ -73,12 +77,3 @@ def _status(visit: Visit, run: Run, plan: Plan | None) -> None:
                 on_click="ignore",
                 icon=":material/download:",
             )
-
-
-def _outcome(run: Run, plan: Plan | None) -> None:
-    if run.state in (State.FAILED, State.NO_PLAN):
-        show_error(run.reason + ("\nThis is the best plan that it had found." if plan else ""))
-    elif run.active and not plan:
-        st.info("The first plan will appear here as soon as the solver has one.")
-    elif not plan:
-        st.info(plain(run.reason or "The solve was stopped before it had a plan."))

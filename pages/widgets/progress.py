@@ -1,23 +1,31 @@
-"""Live progress. Only this small part of a page runs on a timer; it redraws the rest when there is news."""
+"""Live progress. Only these small parts of a page run on a timer; they redraw the rest when there is news."""
 
 import time
 from collections.abc import Callable, Sequence
 
 import streamlit as st
 
+from evsp_core.charts.progress import progress_spec, progress_table
 from evsp_core.model.criteria import weighted_sum
-from evsp_core.model.plan import OPTIMAL_GAP, relative_gap
+from evsp_core.model.plan import Improvement
 from evsp_core.runs.run import Run, State
 from evsp_core.runs.supervisor import supervisor
+from pages.widgets.stored import store
 from pages.widgets.text import plain
-from pages.widgets.visit import store
+from pages.widgets.wording import counted, quality
 
 POLL_S = 0.7
+CHART_S = 1.5
+CHART_PX = 88
 REDRAW_S = 3  # better plans can come faster than anyone can read them
+TRIPS_PER_REDRAW_S = 800  # and a large city takes longer to draw
 
 
-def watch(runs: Sequence[Run], draw: Callable[[list[Run]], None], *, every_plan: bool) -> None:
-    """Call ``draw`` with the runs as they are now, again and again while one of them is active."""
+def watch(runs: Sequence[Run], draw: Callable[[list[Run]], None], *, trips_drawn: int = 0) -> None:
+    """Call ``draw`` with the runs as they are now, again and again while one of them is active.
+
+    The whole page is redrawn when one ends, and with ``trips_drawn`` also when one has a better plan.
+    """
     drawn_at = time.monotonic()
     active = any(run.active for run in runs)
 
@@ -25,11 +33,13 @@ def watch(runs: Sequence[Run], draw: Callable[[list[Run]], None], *, every_plan:
     def live() -> None:
         if active:
             supervisor().tend()
-        latest = [store().run(run.id) or run for run in runs]
-        age_s = time.monotonic() - drawn_at
+        latest = [now for run in runs if (now := store().run(run.id))]
+        if len(latest) < len(runs):
+            st.rerun()
+        is_due = time.monotonic() - drawn_at > max(REDRAW_S, trips_drawn / TRIPS_PER_REDRAW_S)
         for old, new in zip(runs, latest, strict=True):
-            better = every_plan and new.revision != old.revision and (not old.revision or age_s > REDRAW_S)
-            if better or old.active != new.active:
+            better = trips_drawn and new.criteria != old.criteria and (is_due or not old.criteria)
+            if better or old.active != new.active or old.reason != new.reason:
                 st.rerun()
         draw(latest)
 
@@ -40,18 +50,25 @@ def progress_bar(run: Run, prefix: str = "") -> None:
     if run.stop_requested:
         doing = "Stopping"
     elif run.state is State.QUEUED:
-        doing = "Waiting for the solver"
+        earlier = [other for other in store().active_runs() if not other.stop_requested]
+        ahead = next((place for place, other in enumerate(earlier) if other.id == run.id), 0)
+        doing = f"Waiting behind {counted(ahead, 'other solve')}" if ahead else "Starting the solver"
     else:
-        doing = f"{run.stage or 'Starting'} · {run.seconds:.0f}/{run.time_limit_s:.0f} s"
+        doing = f"{run.stage or 'Starting'} · {run.seconds:.0f}" + (
+            " s" if run.reason else f"/{run.time_limit_s:.0f} s"
+        )
     text = " · ".join(filter(None, [prefix, doing, quality(run)]))
     st.progress(min(run.seconds / run.time_limit_s, 1.0), text=plain(text))
 
 
-def quality(run: Run) -> str:
-    """What is proven about the run's plan, if anything."""
-    gap = relative_gap(weighted_sum(run.weights, run.criteria), run.bound) if run.criteria else None
-    if gap is None:
-        return ""
-    if gap <= OPTIMAL_GAP:
-        return "proven optimal"
-    return f"within {gap:.{2 if gap < 0.001 else 1}%} of the best possible"
+def progress_chart(run: Run) -> None:
+    """The objective and the bound as they close in on each other."""
+
+    @st.fragment(run_every=CHART_S if run.active else None)
+    def live() -> None:
+        if (now := store().run(run.id)) and now.criteria:
+            steps = [step for step in store().progress(now.id) if step.seconds <= now.seconds]
+            latest = Improvement(now.seconds, weighted_sum(now.weights, now.criteria), now.bound)
+            st.vega_lite_chart(progress_table([*steps, latest]), progress_spec(CHART_PX), key="progress_chart")
+
+    live()

@@ -8,19 +8,33 @@ import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from evsp_core.model.checker import check
+from evsp_core.charts.focus import Focus
+from evsp_core.charts.gantt import Colouring
 from evsp_core.model.criteria import Weights
 from evsp_core.model.errors import Fault, InputError
 from evsp_core.model.plan import Plan
-from evsp_core.model.scenario import Scenario, resolve_weights
+from evsp_core.model.scenario import Scenario, Timetabled, resolve_weights
 from evsp_core.readers import load_scenario
-from evsp_core.runs.known_plans import best_known
+from evsp_core.runs.drafts import Draft
+from evsp_core.runs.known_plans import best_known, carried_over
 from evsp_core.runs.run import Purpose, Run, State
 from evsp_core.runs.server import OPENING_SCENARIO
-from evsp_core.runs.store import Store
+from evsp_core.runs.shipped_plans import add_with_shipped_plans
 from evsp_core.runs.supervisor import supervisor
+from pages.widgets.stored import plan_of, scenario_of, store
 
-TIME_LIMITS_S = (10, 30, 60, 120, 300)
+
+@dataclass
+class View:
+    """How the visitor looks at one scenario's plans. All pages share it, which is what links them."""
+
+    focus: Focus = field(default_factory=Focus)
+    block: str | None = None
+    sought_trip: str = ""
+    colouring: Colouring = Colouring.TYPE
+    map_layers: list[str] | None = None
+    hour: float = 8.0
+    compared: list[int] | None = None  # runs
 
 
 @dataclass
@@ -30,14 +44,25 @@ class Visit:
     run_id: int = 0
     weights: Weights = field(default_factory=dict)  # as the sliders have them: all zero is possible here
     profile: str | None = None  # the last one pressed: two may have the same weights
-    time_limit_s: int = 30
+    time_limits_s: dict[Purpose, int] = field(default_factory=lambda: {Purpose.PLAN: 30, Purpose.COMPARISON: 10})
     shown: dict[str, float] = field(default_factory=dict)  # the criteria of the plan on screen
     previous: dict[str, float] = field(default_factory=dict)  # and of the one before the last request
-    block: str | None = None
+    view: View = field(default_factory=View)
+    drafts: dict[str, Draft] = field(default_factory=dict)  # by the id of the scenario that each began as
 
     @property
     def scenario(self) -> Scenario:
-        return _scenario(self.scenario_id)
+        return scenario_of(self.scenario_id)
+
+    @property
+    def has_unsaved_edits(self) -> bool:
+        return self.scenario_id in self.drafts and self.drafts[self.scenario_id].is_changed
+
+    def draft(self) -> Draft | None:
+        """A benchmark instance has nothing to edit."""
+        if self.scenario_id not in self.drafts and isinstance(scenario := self.scenario, Timetabled):
+            self.drafts[self.scenario_id] = Draft(scenario)
+        return self.drafts.get(self.scenario_id)
 
     def run(self) -> Run:
         if (run := store().run(self.run_id)) is None:
@@ -46,8 +71,8 @@ class Visit:
 
     def open_scenario(self, scenario_id: str) -> None:
         """Show the scenario under its default profile, and solve that unless it has been solved before."""
-        weights = resolve_weights(_scenario(scenario_id), None)
-        self.scenario_id, self.shown, self.previous, self.block = scenario_id, {}, {}, None
+        weights = resolve_weights(scenario_of(scenario_id), None)
+        self._enter(scenario_id)
         for run in store().runs(scenario_id):
             wanted = run.state is State.DONE or (run.active and not run.stop_requested)
             if wanted and run.purpose is Purpose.PLAN and run.weights == weights:
@@ -58,12 +83,27 @@ class Visit:
         self.ask(weights)
 
     def open_run(self, run: Run) -> None:
-        self.scenario_id, self.run_id, self.weights = run.scenario_id, run.id, run.weights
+        self._enter(run.scenario_id)
+        self.previous = self.previous if run.id == self.run_id else self.shown
+        self.run_id, self.weights = run.id, run.weights
         # A reload makes a new visitor, who takes over from the one that has gone.
-        if runtime.exists() and not runtime.get_instance().is_active_session(run.visitor):
+        if run.visitor and runtime.exists() and not runtime.get_instance().is_active_session(run.visitor):
             store().hand_over(run.visitor, self.visitor)
 
-    def ask(self, weights: Mapping[str, float]) -> None:
+    def save_edits(self, edited: Timetabled) -> None:
+        """Earlier runs keep the scenario as it was. The plan on screen is the start, if it still fits."""
+        run = self.run()
+        plan = plan_of(run)
+        start = carried_over(plan, edited, run.weights) if plan else None
+        edited_id = store().add_scenario(edited)
+        del self.drafts[self.scenario_id]
+        self._carry_on_with(edited_id, start)
+
+    def follow_remedy(self, remedy_id: int) -> None:
+        if remedy := store().remedy(remedy_id):
+            self._carry_on_with(*remedy)
+
+    def ask(self, weights: Mapping[str, float], start: Plan | None = None) -> None:
         """Replace this visitor's solve by one for these weights, whose first plan is the best one known."""
         self.weights = {key: weight for key, weight in weights.items() if weight}
         if not self.weights:
@@ -75,8 +115,8 @@ class Visit:
             [self.weights],
             visitor=self.visitor,
             purpose=Purpose.PLAN,
-            time_limit_s=self.time_limit_s,
-            start=best_known(store(), self.scenario_id, self.scenario, self.weights),
+            time_limit_s=self.time_limits_s[Purpose.PLAN],
+            start=best_known(store(), self.scenario_id, self.scenario, self.weights) or start,
         )
         supervisor().tend()
 
@@ -87,45 +127,44 @@ class Visit:
     def ask_again(self) -> None:
         self.ask(self.weights or self.run().weights)
 
+    def _enter(self, scenario_id: str) -> None:
+        if scenario_id != self.scenario_id:
+            self.scenario_id, self.shown, self.previous, self.view = scenario_id, {}, {}, View()
 
-def store() -> Store:
-    return supervisor().store
+    def _carry_on_with(self, scenario_id: str, start: Plan | None) -> None:
+        """Under the same weights, and with the key figures set against those before the change."""
+        run, currency = self.run(), self.scenario.currency
+        self._enter(scenario_id)
+        self.shown = run.criteria if self.scenario.currency == currency else {}
+        self.ask(run.weights, start)
 
 
 def current_visit() -> Visit:
-    """The visit so far. A new one begins at the run in the address, else at the server's opening scenario."""
-    if "visit" not in st.session_state:
-        context = get_script_run_ctx()
-        visit = Visit(context.session_id if context else "")
-        addressed = st.query_params.get("run", "")
-        if addressed.isdecimal() and len(addressed) < 18 and (run := store().run(int(addressed))):
-            visit.open_run(run)
+    """The visit so far. A new one begins at the run in the address, and one whose run was deleted moves on."""
+    visit = st.session_state.get("visit") or _new_visit()
+    if store().run(visit.run_id) is None:
+        if visit.scenario_id and (others := store().runs(visit.scenario_id)):
+            visit.open_run(others[0])
         else:
-            if addressed:
-                st.toast("The address names a run that this store does not have.")
-            opening = os.environ.get(OPENING_SCENARIO) or store().add_scenario(load_scenario("sample:weekday"))
-            visit.open_scenario(opening)
-        st.session_state["visit"] = visit
-    visit = st.session_state["visit"]
+            visit.open_scenario(_opening_scenario())
+    st.session_state["visit"] = visit
     if st.query_params.get("run") != str(visit.run_id):
         st.query_params["run"] = str(visit.run_id)
     return visit
 
 
-def plan_of(run: Run) -> Plan | None:
-    return _checked_plan(run.scenario_id, run.id, run.created, run.revision) if run.revision else None
+def _new_visit() -> Visit:
+    context = get_script_run_ctx()
+    visit = Visit(context.session_id if context else "")
+    addressed = st.query_params.get("run", "")
+    if addressed.isdecimal() and len(addressed) < 18 and (run := store().run(int(addressed))):
+        visit.open_run(run)
+    elif addressed:
+        st.toast("The address names a run that this store does not have.")
+    return visit
 
 
-@st.cache_resource(max_entries=8, show_spinner=False)
-def _scenario(scenario_id: str) -> Scenario:
-    return store().scenario(scenario_id)
-
-
-@st.cache_resource(max_entries=32, show_spinner=False)
-def _checked_plan(scenario_id: str, run_id: int, created: str, revision: int) -> Plan | None:
-    """``created`` and ``revision`` only tell the cache one plan from another."""
-    plan = store().plan(run_id)
-    if plan and (violations := check(_scenario(scenario_id), plan)):
-        problem = f"the stored plan does not pass the checker ({violations[0]})"
-        raise InputError(Fault(problem, "Choose a profile to solve again.", row=f"run {run_id}"))
-    return plan
+def _opening_scenario() -> str:
+    if store().has_scenario(chosen := os.environ.get(OPENING_SCENARIO, "")):
+        return chosen
+    return add_with_shipped_plans(store(), load_scenario("sample:weekday"))

@@ -5,12 +5,15 @@ import streamlit as st
 from evsp_core.charts.paper_table import PAPER_CRITERIA
 from evsp_core.model.criteria import CRITERIA, MAX_WEIGHT, Weights, weighted_sum
 from evsp_core.model.scenario import Benchmark, Scenario
+from evsp_core.runs.run import Purpose
 from pages.widgets.binding import bound_to
+from pages.widgets.profiles import profile_buttons, profile_saving
 from pages.widgets.text import plain
-from pages.widgets.visit import TIME_LIMITS_S, Visit
+from pages.widgets.visit import Visit
+from pages.widgets.wording import describe
 
 STEPS = (0.0, *(float(f"{digit}e{power}") for power in range(-2, 5) for digit in (1, 2, 5)), 1e5)
-PROFILE_NAMES = {"cost": "Cost", "co2": "CO₂", "published": "Published"}
+TIME_LIMITS_S = (10, 30, 60, 120, 300)
 
 
 def weights_panel(visit: Visit, criteria: dict[str, float]) -> None:
@@ -18,9 +21,8 @@ def weights_panel(visit: Visit, criteria: dict[str, float]) -> None:
     scenario = visit.scenario
     # A benchmark has the paper's three criteria, and the rest are zero in every plan.
     folded = [] if isinstance(scenario, Benchmark) else [key for key in CRITERIA if key not in PAPER_CRITERIA]
-    profiles = {name: w for name, w in scenario.profiles.items() if set(w) <= {*PAPER_CRITERIA, *folded}}
     with st.sidebar, st.container(gap="xsmall"):
-        _profile_buttons(visit, profiles)
+        profile_buttons(visit, {*PAPER_CRITERIA, *folded})
         for key in PAPER_CRITERIA:
             _weight(visit, key, criteria)
         if folded:
@@ -29,51 +31,17 @@ def weights_panel(visit: Visit, criteria: dict[str, float]) -> None:
             with st.expander("More criteria"):
                 for key in folded:
                     _weight(visit, key, criteria)
-        time_limit_choice(visit, "Time for each solve")
+        profile_saving(visit)
+        time_limit_choice(visit, Purpose.PLAN, "Time for each solve")
 
 
-def time_limit_choice(visit: Visit, label: str) -> None:
+def time_limit_choice(visit: Visit, purpose: Purpose, label: str) -> None:
     def keep(seconds: int) -> None:
-        visit.time_limit_s = seconds
+        visit.time_limits_s[purpose] = seconds
 
-    bound = bound_to("time_limit", visit.time_limit_s, keep)
-    st.selectbox(
-        label,
-        TIME_LIMITS_S,
-        TIME_LIMITS_S.index(visit.time_limit_s),
-        format_func="{} s".format,
-        filter_mode=None,
-        **bound,
-    )
-
-
-def describe(weights: Weights) -> str:
-    """Such as "deadhead cost + 100 × buses"."""
-    names = {key: CRITERIA[key].label if key == "co2_kg" else CRITERIA[key].label.lower() for key in weights}
-    return " + ".join(names[key] if w == 1 else f"{w:,g} × {names[key]}" for key, w in weights.items() if w)
-
-
-def _profile_buttons(visit: Visit, profiles: dict[str, Weights]) -> None:
-    matching = [name for name, own in profiles.items() if {k: w for k, w in own.items() if w} == visit.weights]
-    current = visit.profile if visit.profile in matching else next(iter(matching), None)
-
-    def press(name: str | None) -> None:
-        if name:
-            visit.profile = name
-            visit.reweigh(profiles[name])
-
-    st.pills(
-        "**Profile**",
-        list(profiles),
-        default=current,
-        format_func=lambda name: plain(PROFILE_NAMES.get(name, name)),
-        help="\n".join(f"- **{plain(name)}**: {describe(own)}" for name, own in profiles.items()),
-        **bound_to("profile", current, press),
-    )
-    if visit.weights:
-        st.caption(f"Minimises {describe(visit.weights)}.")
-    else:
-        st.warning("Every weight is 0. Raise one, or choose a profile.")
+    seconds = visit.time_limits_s[purpose]
+    bound = bound_to(f"time_limit_{purpose}", seconds, keep)
+    st.selectbox(label, TIME_LIMITS_S, TIME_LIMITS_S.index(seconds), "{} s".format, filter_mode=None, **bound)
 
 
 def _weight(visit: Visit, key: str, criteria: dict[str, float]) -> None:

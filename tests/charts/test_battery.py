@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from evsp_core.charts import NothingToDraw
-from evsp_core.charts.battery import soc_curves, soc_figure
+from evsp_core.charts.battery import all_curves_figure, soc_curves, soc_figure
 from evsp_core.charts.style import type_colours
 
 
@@ -35,8 +35,13 @@ def test_the_reserve_and_the_charges_are_drawn(example):
 
 def test_an_all_diesel_plan_gives_its_reason(example):
     scenario, plan = example
-    with pytest.raises(NothingToDraw, match="This plan uses diesel buses only"):
+    with pytest.raises(NothingToDraw, match="These are diesel buses only"):
         soc_curves(scenario, replace(plan, events=plan.events[plan.events.block_id == "B1"]))
+
+
+def test_the_chosen_block_stands_out_among_all_the_curves(example):
+    figure = all_curves_figure(soc_curves(*example), type_colours(example[0]), "B2", 200)
+    assert [trace.name for trace in figure.data] == ["electric12", "Reserve", "B2"]
 
 
 def test_titles_are_escaped(marked_up):

@@ -4,8 +4,13 @@ import pandas as pd
 import pytest
 
 from evsp_core.charts.blocks import block_table, event_table
-from evsp_core.charts.gantt import gantt_bars, gantt_figure
-from evsp_core.charts.style import DIESEL, ELECTRIC, amount, clock, clock_axis, type_colours
+from evsp_core.charts.gantt import Colouring, gantt_bars, gantt_figure, painted
+from evsp_core.charts.style import DIESEL, ELECTRIC, FADED, amount, clock, clock_axis, type_colours
+
+
+def figure_of(scenario, plan, found_trip=""):
+    bars = gantt_bars(scenario, plan)
+    return gantt_figure(bars, painted(scenario, bars, Colouring.TYPE)[0], found_trip)
 
 
 def test_each_event_is_a_bar_on_the_row_of_its_block(example):
@@ -24,21 +29,41 @@ def test_hover_gives_the_trip_its_stops_and_the_battery(example):
 def test_400_blocks_need_no_more_traces_than_two(example):
     scenario, plan = example
     copies = [plan.events.assign(block_id=plan.events.block_id + f"-{copy}") for copy in range(200)]
-    bars = gantt_bars(scenario, replace(plan, events=pd.concat(copies, ignore_index=True)))
-    drawn = {trace.name: len(trace.x) for trace in gantt_figure(bars, type_colours(scenario)).data if trace.name}
-    assert drawn == {"diesel12": 200, "electric12": 1000, "Deadhead": 1200, "Charging": 600}
+    figure = figure_of(scenario, replace(plan, events=pd.concat(copies, ignore_index=True)))
+    assert sorted(len(trace.x) for trace in figure.data if trace.type == "bar") == [200, 600, 1000, 1200]
+
+
+@pytest.mark.parametrize(
+    ("colouring", "lines", "trips"),
+    [
+        (Colouring.TYPE, (), ["diesel12", "electric12"]),
+        (Colouring.ACTIVITY, (), ["Trip"]),
+        (Colouring.LINE, (), ["Line 1", "Line 2"]),
+        (Colouring.LINE, ("2",), ["Line 2", "Other lines"]),
+    ],
+)
+def test_the_key_names_each_colour_in_use(example, colouring, lines, trips):
+    bars = gantt_bars(*example)
+    colours, key = painted(example[0], bars, colouring, lines)
+    assert list(key) == [*trips, "Deadhead", "Charging"]
+    assert set(colours) == set(key.values())
+    assert set(bars.line[colours == FADED]) == ({"1"} if lines else set())
+
+
+def test_a_found_trip_is_pointed_at(example):
+    (pointer,) = figure_of(*example, "t3").layout.annotations
+    assert (pointer.text, pointer.x, pointer.y) == ("t3", pytest.approx(8 + 25 / 60), 1)
 
 
 def test_a_trip_that_takes_no_time_still_shows(example):
     scenario, plan = example
     events = plan.events.assign(end=plan.events.end.mask(plan.events.trip_id == "t5", plan.events.start))
-    figure = gantt_figure(gantt_bars(scenario, replace(plan, events=events)), type_colours(scenario))
-    assert figure.data[0].x[0] > 0
+    assert all(length > 0 for trace in figure_of(scenario, replace(plan, events=events)).data for length in trace.x)
 
 
 def test_users_text_is_escaped(marked_up):
-    figure = gantt_figure(gantt_bars(*marked_up), type_colours(marked_up[0]))
-    shown = "".join([*figure.data[0].hovertext, *figure.layout.yaxis2.ticktext])
+    figure = figure_of(*marked_up)
+    shown = "".join([*(text for bars in figure.data[:-1] for text in bars.hovertext), *figure.layout.yaxis2.ticktext])
     assert '&lt;a href="x"&gt;&#37;{y}&#36;' in shown
     assert "<a" not in shown
 

@@ -8,16 +8,20 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from evsp_core.charts.gantt import gantt_bars
 from evsp_core.model.criteria import PAPER_PROFILES
 from evsp_core.readers.samples import SAMPLES
 from evsp_core.runs.run import State
 from evsp_core.runs.store import Store
 from tests.support.dashboard import (
+    BARS,
     FLAGS,
     SOLVE_MS,
     button,
     choose,
+    click_row,
     dashboard,
+    fill,
     find_chromium,
     go_to,
     status,
@@ -25,8 +29,6 @@ from tests.support.dashboard import (
     visitor,
     wait_until_solved,
 )
-
-BARS = ".st-key-gantt .barlayer .point path"
 
 
 @pytest.fixture(scope="module")
@@ -61,85 +63,101 @@ def download(page, name):
     return started.value.path()
 
 
-def test_a_planner_moves_a_slider_and_follows_the_new_plan_through_the_pages(page, outside_check, tmp_path):
-    page.goto("/")
-    choose(page, "Time for each solve", "10 s")
-    expect(page.locator(BARS).first).to_be_visible(timeout=SOLVE_MS)
-    expect(page.locator(".st-key-gantt").first).to_be_in_viewport(ratio=0.75)
-    first = run_on(page)
-    assert first.id == 1  # loading the page is no request
+def idle(page):
+    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
 
-    page.locator(".st-key-weight_energy_kwh").get_by_role("slider").press("End")
-    page.wait_for_url(lambda url: f"run={first.id + 1}" in url)
-    expect(page.get_by_text("from the last plan").first).to_be_visible()
+
+def test_a_planner_raises_the_co2_weight_sees_co2_fall_and_opens_a_block(page, outside_check, tmp_path):
+    page.goto("/")
+    expect(page.locator(BARS).first).to_be_visible()
+    expect(page.locator(".st-key-gantt").first).to_be_in_viewport(ratio=0.95)
+    first = run_on(page)
+    assert (first.state, Store().active_runs()) == (State.DONE, [])  # loading the page is no request
+
+    choose(page, "Time for each solve", "10 s")
+    page.get_by_text("More criteria").click()
+    page.locator(".st-key-weight_co2_kg").get_by_role("slider").press("End")
+    change = page.get_by_test_id("stMetric").filter(has_text="CO₂").get_by_test_id("stMetricDelta")
+    expect(change).to_contain_text(re.compile(r"-[\d,]+"))
+    expect(page.locator(".st-key-progress_chart")).to_be_visible()
     wait_until_solved(page)
-    first, second = Store().run(first.id), run_on(page)
+    second = run_on(page)
     assert second.id == first.id + 1  # the slider and its box do not set each other off
-    assert second.weights == first.weights | {"energy_kwh": 100_000}
-    assert second.criteria["energy_kwh"] < first.criteria["energy_kwh"]
-    expect(figure(page, "Energy")).to_have_text(f"{second.criteria['energy_kwh']:,.0f} kWh")
-    expect(page.get_by_label("Weight of Energy")).to_have_value("100000")
+    assert second.weights == first.weights | {"co2_kg": 100_000}
+    assert second.criteria["co2_kg"] < 0.9 * first.criteria["co2_kg"]
+    expect(figure(page, "CO₂")).to_have_text(f"{second.criteria['co2_kg']:,.0f} kg")
 
     with zipfile.ZipFile(download(page, "Plan")) as archive:
         archive.extractall(tmp_path / "plan")
     assert outside_check(SAMPLES["weekday"], tmp_path / "plan") == ""
 
+    bars = gantt_bars(Store().scenario(second.scenario_id), Store().plan(second.id))
+    row, block = bars[bars.soc.notna()].sort_values("row")[["row", "block_id"]].iloc[-1]
     expect(page.locator(".st-key-gantt")).to_have_count(1)
-    box = page.locator(BARS).first.bounding_box()
-    block = page.locator(".st-key-gantt .js-plotly-plot").evaluate("chart => chart.data[0].customdata[0]")
-    page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=100)
-    expect(page.get_by_text(re.compile(f"^{block}: .* from "))).to_be_visible()
+    click_row(page, row)
+    expect(page.get_by_text(re.compile(f"^{block}: .* from "))).to_be_in_viewport()
+    expect(page.locator(".st-key-block_soc").last).to_contain_text(f"{block} ·")
 
     go_to(page, "Energy")
-    expect(page.locator(".st-key-soc .scatterlayer .js-line").first).to_be_attached()
-    expect(page.locator(".st-key-soc .legend")).to_contain_text("Reserve")
-    expect(page.get_by_label("Weight of Energy")).to_have_value("100000")
-
+    expect(page.locator(".st-key-all_soc .legendtext").last).to_have_text(block)
     go_to(page, "Map")
-    expect(page.get_by_test_id("stDeckGlJsonChart").locator("canvas").first).to_be_visible()
-
-    page.reload()
-    expect(page.get_by_label("Weight of Energy")).to_have_value("100000")
-    assert run_on(page).id == second.id
+    expect(page.locator(".st-key-map canvas").first).to_be_visible()
+    expect(page.get_by_text(f"{block} in service")).to_be_visible()
 
 
-def test_a_deep_link_to_a_fresh_server_takes_an_instance_and_fills_the_table(page, shared):
-    page.goto("/scenario")
-    expect(page.get_by_test_id("stTopNavLink")).to_have_text(["Plan", "Energy", "Map", "Compare", "Scenario"])
-    upload(page, {"name": "broken.zip", "mimeType": "application/zip", "buffer": b"no zip"})
-    expect(page.get_by_test_id("stAlertContentError")).to_contain_text("broken.zip")
-    upload(page, shared / "benchmarks" / "mdvsp" / "n50m2s0.inp")
-    expect(page.get_by_role("heading", name="n50m2s0")).to_be_visible()
-
-    go_to(page, "Compare")
-    choose(page, "Time for each profile", "10 s")
-    button(page, "Solve F1–F5").click()
-    expect(button(page, "Solve F1–F5 again")).to_be_visible(timeout=SOLVE_MS)
-    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
-    table = pd.read_csv(download(page, "Table"), index_col="profile")
-    assert tuple(table.index) == PAPER_PROFILES
-    buses = page.locator(".st-key-paper_table tr").filter(has=page.get_by_role("rowheader", name="Buses"))
-    expect(buses.locator("td")).to_have_text([re.compile(rf"^{count:.0f} \(") for count in table.blocks])
-    expect(buses.locator("td").nth(1)).to_contain_text("best")
-
-
-def test_a_feed_is_imported_flagged_as_guessed_and_stopped_with_its_best_plan(page, shared):
+def test_a_new_user_uploads_a_feed_changes_the_fleet_solves_reloads_and_finds_the_run(page, shared):
     page.goto("/")
     choose(page, "Time for each solve", "300 s")
     go_to(page, "Scenario")
+    upload(page, {"name": "broken.zip", "mimeType": "application/zip", "buffer": b"no zip"})
+    expect(page.get_by_test_id("stAlertContentError")).to_contain_text("broken.zip")
     upload(page, shared / "feeds" / "wejherowo.zip")
     page.get_by_role("combobox", name="Day to plan").fill("2024-10-07")
-    page.get_by_role("option", name="2024-10-07 · Monday · 654 trips").click()
-    button(page, "Import this day").click()
+    page.get_by_role("option", name="2024-10-07 · Mon · 654 trips").click()
+    idle(page)
+    button(page, "Import 654 trips").click()
     expect(page.get_by_text("These are guesses")).to_be_visible()
+    guesses = len(Store().scenario(run_on(page).scenario_id).settings.guesses)
 
-    button(page, "See the plan").click()
+    page.get_by_text("Fleet", exact=True).click()
+    fill(page, "electric12 (buses)", "-3")
+    expect(page.get_by_text("The number is out of range. Give 0 or more.", exact=True)).to_be_visible()
+    fill(page, "electric12 (buses)", "3")
+    expect(page.get_by_text("out of range")).to_have_count(0)
+    button(page, "Confirm").first.click()
+    expect(page.get_by_text(f"{guesses - 1} guesses to confirm")).to_be_visible()
+    button(page, "Save and solve").click()
+
     expect(page.locator(BARS).first).to_be_visible(timeout=SOLVE_MS)
-    expect(page.get_by_text(re.compile(r"Rests on \d+ guesses"))).to_be_visible()
+    expect(page.get_by_text(f"Rests on {guesses - 1} guesses")).to_be_visible()
     page.reload()  # the solve stays this visitor's to stop
     button(page, "Stop").click()
     expect(status(page)).to_contain_text("Stopped after", timeout=SOLVE_MS)
     run = run_on(page)
-    assert (run.state, run.time_limit_s) == (State.STOPPED, 300)
+    assert Store().scenario(run.scenario_id).settings.depots[0].fleet["electric12"] == 3
     assert (Store().plan(run.id).events.kind == "trip").sum() == 654
+
+    page.goto("/runs")
+    fill(page, f"Name of run {run.id}", "Three electric buses")
+    fill(page, "Search", "three electric")
+    expect(button(page, "Open")).to_have_count(1)
+    button(page, "Open").click()
+    page.wait_for_url(f"**/?run={run.id}")
     expect(figure(page, "Buses")).to_have_text(f"{run.criteria['blocks']:.0f}")
+
+
+def test_a_presenter_fills_the_table_from_a_deep_link_with_no_network(page):
+    page.goto("/compare")
+    pages = ["Plan", "Energy", "Map", "Compare", "Scenario", "Runs"]
+    expect(page.get_by_test_id("stTopNavLink")).to_have_text(pages)
+    button(page, "Solve F1–F5").click()
+    buses = page.locator(".st-key-paper_table tr").filter(has=page.get_by_role("rowheader", name="Buses"))
+    expect(buses.locator("td").first).to_contain_text("(", timeout=SOLVE_MS)
+    assert buses.locator("td").last.inner_text().strip() == ""  # column by column
+    expect(button(page, "Solve F1–F5 again")).to_be_visible(timeout=SOLVE_MS)
+    idle(page)
+    table = pd.read_csv(download(page, "Table"), index_col="profile")
+    assert tuple(table.index) == PAPER_PROFILES
+    expect(buses.locator("td")).to_have_text([re.compile(rf"^{count:.0f} \(") for count in table.blocks])
+    expect(buses.locator("td").nth(1)).to_contain_text("best")
+    expect(page.locator(".st-key-parallel .legendtext")).to_have_text(list(PAPER_PROFILES))

@@ -13,6 +13,8 @@ from evsp_core.runs.server import app_file
 from evsp_core.runs.store import Store
 from evsp_core.runs.supervisor import Supervisor, supervisor
 from evsp_core.solver import solve
+from evsp_core.studies.loosening import changed
+from pages.editor.sections import SECTIONS
 from pages.widgets.text import plain
 
 
@@ -47,11 +49,106 @@ def run_of(app):
     return app.session_state["visit"].run()
 
 
-def test_a_first_visit_asks_for_the_sample_and_a_second_shares_that_run():
-    first, second = (AppTest.from_file(app_file(), default_timeout=120).run() for _ in range(2))
+def first_visit():
+    return AppTest.from_file(app_file(), default_timeout=120).run()
+
+
+def texts(app):
+    return " ".join(element.value for element in app.markdown).replace("\\", "")
+
+
+def test_a_first_visit_has_the_samples_plan_and_solves_nothing():
+    first, second = first_visit(), first_visit()
     assert run_of(first) == run_of(second)
-    assert (run_of(first).state, run_of(first).weights) == (State.QUEUED, PROFILES["cost"])
-    assert Store().scenario(run_of(first).scenario_id).n_trips == 1257
+    assert (run_of(first).state, run_of(first).weights) == (State.DONE, PROFILES["cost"])
+    assert "1,257 trips" in texts(first) and first.get("plotly_chart")
+    assert Store().active_runs() == []
+
+
+def test_weights_are_saved_under_a_free_name_for_every_visitor(example):
+    app = open_page("plan", *example)
+    labelled(app.number_input, "Weight of Buses").set_value(5).run()
+    for name, saved in (("f1", {}), ("Lean", {"Lean": PROFILES["cost"] | {"blocks": 5}})):
+        labelled(app.text_input, "Name for these weights").set_value(name)
+        labelled(app.button, "Save").click().run()
+        assert (Store().profiles(), bool(app.error)) == (saved, not saved)
+    assert "Lean" in open_page("plan", *example).pills[0].options
+
+
+def test_a_sought_trip_opens_its_block_whatever_the_filters(example):
+    app = open_page("plan", *example)
+    labelled(app.multiselect, "Types").select("electric12").run()
+    assert labelled(app.selectbox, "Block").options == ["Block B2"]
+    labelled(app.text_input, "Find a trip").set_value("t5").run()
+    assert "B1: diesel12 from depot" in texts(app)
+    assert labelled(app.multiselect, "Types").value == []
+    labelled(app.text_input, "Find a trip").set_value("t9").run()
+    assert "No trip has the id" in app.warning[0].value
+
+
+@pytest.mark.parametrize("name", ["plan", "energy", "map"])
+def test_filters_that_leave_nothing_offer_the_way_back(example, name):
+    app = open_page(name, *example)
+    labelled(app.multiselect, "Types").select("diesel12").run()
+    assert not app.exception
+    labelled(app.multiselect, "Lines").select("1").run()
+    assert "No block" in app.info[0].value
+    assert len(labelled(labelled(app.button, "Show all blocks").click().run().selectbox, "Block").options) == 2
+
+
+def test_a_remedy_is_one_click_from_its_plan(example):
+    scenario, plan = example
+    app = open_page("plan", changed(scenario, chargers=()), None, State.NO_PLAN, "No charger")
+    Store().add_remedy(run_of(app).id, "Install a charger.", scenario, plan)
+    assert "Install a charger." in texts(app.run())
+    labelled(app.button, "Do this and solve").click().run()
+    assert (run_of(app).state, run_of(app).criteria) == (State.QUEUED, plan.criteria)
+    assert len(Store().scenario(run_of(app).scenario_id).chargers) == 2
+
+
+@pytest.mark.parametrize("section", SECTIONS)
+def test_opening_a_section_of_the_editor_changes_nothing(example, section):
+    app = open_page("scenario", *example)
+    app.segmented_control[0].set_value(section).run()
+    assert not app.exception
+    assert labelled(app.button, "Discard edits").disabled
+
+
+def test_an_edit_with_a_fault_is_kept_but_cannot_be_saved(example):
+    app = open_page("scenario", *example)
+    run = run_of(app)
+    app.segmented_control[0].set_value("Chargers").run()
+    labelled(app.text_input, plain("Power (kW)")).set_value("fast").run()
+    app.segmented_control[0].set_value("Rules").run()
+    assert "Chargers, depot-plug: Not a number" in app.error[0].value.replace("\\", "")
+    assert run_of(labelled(app.button, "Save and solve").click().run()) == run
+    app.segmented_control[0].set_value("Chargers").run()
+    labelled(app.text_input, plain("Power (kW)")).set_value("62,5").run()
+    assert app.session_state["visit"].draft().edited.chargers["depot-plug"].kw == 62.5
+    assert Store().scenario(run.scenario_id).chargers["depot-plug"].kw == 60
+
+
+def test_deleting_the_run_on_screen_moves_on_to_another(example):
+    earlier, app = run_of(open_page("plan", *example)), open_page("runs", *example)
+    app.button(key=f"delete_{run_of(app).id}").click().run()
+    assert run_of(app) == earlier
+    app.button(key=f"delete_{earlier.id}").click().run()
+    assert run_of(app).name == "Sample plan: cost"
+
+
+def test_any_runs_are_compared_unless_their_currencies_differ(example):
+    scenario, plan = example
+    runs = [run_of(open_page("plan", own, plan)).id for own in (scenario, changed(scenario, currency="EUR"))]
+    app = open_page("compare", *example)
+    app.segmented_control[0].set_value("My runs").run()
+    assert "Blocks that stay as they were: **2**" in texts(app)
+    assert "EUR and PLN" in app.multiselect[0].set_value(runs).run().warning[0].value
+
+
+def test_a_benchmark_of_the_papers_size_has_its_figures_and_the_caveat(shared):
+    app = open_page("compare", load_scenario(shared / "benchmarks" / "mdvsp" / "m4n500s0.inp"), None)
+    assert "paper: 53,746" in app.get("html")[0].proto.body
+    assert "table 2" in app.info[0].value and "in shape only" in app.info[0].value
 
 
 def test_a_typed_weight_moves_its_slider_and_has_a_plan_before_any_solve(example):
@@ -66,8 +163,7 @@ def test_a_typed_weight_moves_its_slider_and_has_a_plan_before_any_solve(example
 
 def test_the_users_own_profile_sets_the_sliders(example):
     scenario, plan = example
-    settings = scenario.settings.model_copy(update={"profiles": {"green": {"co2_kg": 3, "blocks": 7}}})
-    app = open_page("plan", replace(scenario, settings=settings), plan)
+    app = open_page("plan", changed(scenario, profiles={"green": {"co2_kg": 3, "blocks": 7}}), plan)
     app.pills[0].set_value("green").run()
     assert run_of(app).weights == {"blocks": 7, "co2_kg": 3}
     assert [labelled(app.select_slider, label).value for label in ("Buses", "Vehicle cost")] == [7, 0]
@@ -86,7 +182,7 @@ def test_all_weights_at_zero_keep_the_plan_and_say_so(example):
 def test_no_plan_shows_its_reason_and_the_button_to_try_again(example, name):
     app = open_page(name, example[0], None, State.NO_PLAN, "Trip t1 fits no bus")
     assert app.error[0].value == "Trip t1 fits no bus"
-    assert [button.label for button in app.button] == ["Solve again"]
+    assert [button.label for button in app.main.button] == ["Solve again"]
 
 
 def test_a_failed_run_shows_its_best_plan(example):
@@ -117,7 +213,7 @@ def test_an_inp_instance_gives_reasons_in_place_of_charts(shared):
 
 def test_a_damaged_store_is_a_message():
     Store().path.write_bytes(b"not a database" * 100)
-    app = AppTest.from_file(app_file(), default_timeout=120).run()
+    app = first_visit()
     assert "the store of runs is damaged" in app.error[0].value
     assert not app.exception
 

@@ -12,9 +12,10 @@ from evsp_core.model.errors import InputError
 from evsp_core.readers import load_scenario
 from evsp_core.readers.scenario_files import scenario_files
 from evsp_core.runs.archives import unpack
-from evsp_core.runs.known_plans import best_known
+from evsp_core.runs.known_plans import best_known, carried_over
 from evsp_core.runs.run import Purpose, State
 from evsp_core.runs.store import Store
+from evsp_core.studies.loosening import changed
 
 
 def tamper(path, script):
@@ -102,12 +103,41 @@ def test_a_store_of_format_1_opens(tmp_path):
     assert (run.state, run.purpose, run.weights) == (State.DONE, Purpose.PLAN, {"blocks": 1})
     assert check(store.scenario(run.scenario_id), store.plan(1)) == []
     assert store.submit(run.scenario_id, [run.weights], visitor="a", purpose=Purpose.PLAN, time_limit_s=1) == [2]
+    store.rename(1, "From before")
+    assert (Store(tmp_path).run(1).name, store.profiles(), store.remedies(1)) == ("From before", {}, {})
+
+
+def test_deleting_the_last_run_of_a_scenario_takes_the_scenario_along(store, submit, plan):
+    first, second = submit("a", start=plan), submit("b", start=plan)
+    scenario_id = store.run(first).scenario_id
+    store.delete([first])
+    assert (store.run(first), store.plan(first), store.has_scenario(scenario_id)) == (None, None, True)
+    store.delete([second])
+    store.save_plan(second, plan)  # as a worker may, before it notices
+    assert (store.plan(second), store.has_scenario(scenario_id)) == (None, False)
+    assert submit() == second + 1  # an old address never opens another run
+
+
+def test_profiles_are_kept_until_they_are_deleted(store):
+    store.save_profile("green", {"co2_kg": 3, "blocks": 0})
+    assert Store().profiles() == {"green": {"co2_kg": 3}}
+    store.delete_profile("green")
+    assert Store().profiles() == {}
+
+
+def test_a_plan_is_carried_over_an_edit_only_if_it_still_holds(scenario, plan):
+    def with_fleet(**fleet):
+        return changed(scenario, depots=(scenario.settings.depots[0].model_copy(update={"fleet": fleet}),))
+
+    kept = carried_over(replace(plan, bound=1500.0), with_fleet(diesel12=5, electric12=1), plan.weights)
+    assert (kept.objective, kept.bound) == (1598, None)
+    assert carried_over(plan, with_fleet(electric12=5), plan.weights) is None
 
 
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        (lambda path: tamper(path, "PRAGMA user_version = 2"), "has format 2.*Upgrade"),
+        (lambda path: tamper(path, "PRAGMA user_version = 3"), "has format 3.*Upgrade"),
         (lambda path: tamper(path, "PRAGMA application_id = 7"), "another program's"),
         (lambda path: path.write_bytes(b"not a database" * 100), "damaged.*Move the file aside"),
         (lambda path: path.write_bytes(path.read_bytes()[:9000]), "damaged"),

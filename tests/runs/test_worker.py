@@ -16,6 +16,7 @@ from evsp_core.runs.database import worker_seat
 from evsp_core.runs.run import Purpose, State
 from evsp_core.runs.supervisor import Supervisor
 from evsp_core.solver.updates import Update
+from evsp_core.studies.remedies import Remedy
 
 PATIENCE_S = 400  # the one-off compile, on a busy machine
 
@@ -34,8 +35,9 @@ def seat_is_free(store):
 
 @pytest.fixture
 def carry_out(store, monkeypatch):
-    def run_next(solver):
+    def run_next(solver, remedies=()):
         monkeypatch.setattr(worker, "solve", lambda scenario, weights, **options: solver(**options))
+        monkeypatch.setattr(worker, "find_remedies", lambda *_: remedies)
         run = store.claim()
         worker.carry_out(store, run, threading.Event())
         return store.run(run.id)
@@ -44,7 +46,8 @@ def carry_out(store, monkeypatch):
 
 
 @pytest.fixture
-def supervisor(store):
+def supervisor(store, monkeypatch):
+    monkeypatch.setattr(supervision, "seat_count", lambda: 1)
     supervisor = Supervisor(store)
     yield supervisor
     supervisor.close()
@@ -98,7 +101,26 @@ def test_no_plan_is_told_apart_from_a_stop_before_the_first_plan(store, submit, 
     assert (run.state, "Trip t1 fits no bus." in run.reason) == (state, not stop)
 
 
-def test_two_servers_on_one_store_solve_one_run_at_a_time(store, scenario, supervisor, long_run, submit):
+def test_a_run_with_no_plan_keeps_the_remedies_found(store, scenario, submit, carry_out, plan):
+    def solver(**_):
+        raise NoPlanError(["Too few buses."], proven=True)
+
+    submit()
+    run = carry_out(solver, [Remedy("Add a bus.", scenario, plan)])
+    ((remedy_id, advice),) = store.remedies(run.id).items()
+    scenario_id, its_plan = store.remedy(remedy_id)
+    assert (run.state, advice) == (State.NO_PLAN, "Add a bus.")
+    assert check(store.scenario(scenario_id), its_plan) == []
+
+
+def test_with_more_cores_two_visitors_solve_at_once(store, supervisor, long_run, submit):
+    supervisor.seats = 2
+    second = submit("b")
+    wait_for(lambda: supervisor.tend() or not store.run(second).active)
+    assert (store.run(long_run).state, store.run(second).state) == (State.RUNNING, State.DONE)
+
+
+def test_two_servers_on_one_store_share_its_seats(store, scenario, supervisor, long_run, submit):
     second = Supervisor(store)
     try:
         second.tend()
@@ -115,8 +137,8 @@ def test_two_servers_on_one_store_solve_one_run_at_a_time(store, scenario, super
 
 def test_a_dead_worker_fails_its_run_and_is_replaced(store, supervisor, long_run, submit):
     waiting = submit("b")
-    supervisor.worker.kill()
-    supervisor.worker.wait()
+    supervisor.workers[0].kill()
+    supervisor.workers[0].wait()
     supervisor.tend()
     run = store.run(long_run)
     assert (run.state, run.reason) == (State.FAILED, supervision.WORKER_DIED)

@@ -1,21 +1,17 @@
 """A real city with one resource cut to the bone, where first fit has no plan."""
 
 import re
-from dataclasses import replace
 
 import pytest
 
 from evsp_core import NoPlanError, load_scenario
 from evsp_core.readers.scenario_files import save_scenario
+from evsp_core.studies.loosening import changed
 
 
 @pytest.fixture(scope="module")
 def city(shared):
     return load_scenario(shared / "scenarios/wejherowo")
-
-
-def changed(scenario, **parts):
-    return replace(scenario, settings=scenario.settings.model_copy(update=parts))
 
 
 def with_each(scenario, part, **fields):

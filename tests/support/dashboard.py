@@ -1,4 +1,4 @@
-"""A real dashboard in a real Chromium, for the browser tests and for docs/screenshots.py."""
+"""A real dashboard in a real Chromium, for the browser tests, the screenshots and the benchmark."""
 
 import os
 import re
@@ -13,6 +13,7 @@ from playwright.sync_api import expect
 
 PATIENCE_MS = 90_000
 SOLVE_MS = 400_000  # the one-off compile may come first, on a busy machine
+BARS = ".st-key-gantt .barlayer .point path"
 FLAGS = [
     "--disable-quic",
     "--disable-background-networking",
@@ -30,12 +31,19 @@ def find_chromium(playwright):
     return next(filter(None, found), None)
 
 
-@contextmanager
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
 def dashboard(home, *arguments):
     """Runs ``evsp dashboard`` on a store of its own, and yields its address."""
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    command = [sys.executable, "-m", "evsp_core", "dashboard", *arguments, "--port", str(port), "--no-browser"]
+    flags = ["--port", str(free_port()), "--no-browser"]
+    return server([sys.executable, "-m", "evsp_core", "dashboard", *arguments, *flags], home)
+
+
+@contextmanager
+def server(command, home):
     environment = os.environ | {"EVSP_HOME": str(home)}
     Path(home).mkdir(parents=True, exist_ok=True)
     # Away from the checkout, as an installed dashboard is, it sees no .streamlit folder.
@@ -90,6 +98,21 @@ def choose(page, label, option):
 
 def wait_until_solved(page):
     expect(status(page)).to_contain_text("Solved in", timeout=SOLVE_MS)
+
+
+def click_row(page, row):
+    """Clicks the longest bar of a row of the Gantt chart."""
+    page.get_by_test_id("stMain").evaluate("main => main.scrollTo(0, 0)")
+    find = """(bars, row) => bars.filter(bar => bar.parentNode.__data__.p == row)
+        .map(bar => bar.getBoundingClientRect())
+        .sort((a, b) => b.width - a.width).map(box => [box.x + box.width / 2, box.y + box.height / 2])[0]"""
+    page.mouse.click(*page.locator(BARS).evaluate_all(find, row), delay=100)
+
+
+def fill(page, label, text):
+    field = page.get_by_role("textbox", name=label, exact=True).first
+    field.fill(text)
+    field.press("Enter")
 
 
 def upload(page, file):

@@ -1,0 +1,131 @@
+"""How soon the dashboard answers in Chromium: ``python -m benchmarks.dashboard``. Prints Markdown."""
+
+import re
+import statistics
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+from playwright.sync_api import Browser, Page, expect, sync_playwright
+
+from benchmarks.cases import SHARED
+from benchmarks.markdown import print_head, print_row
+from evsp_core.solver.warmup import compile_once
+from tests.support import dashboard as driver
+
+ROUNDS = 5
+REST_MS = 1200
+DRAWN = {  # what each page draws last
+    "Energy": ".st-key-occupancy .hm",
+    "Map": ".st-key-map canvas",
+    "Compare": ".st-key-paper_table table",
+    "Scenario": ".st-key-small_map canvas",
+    "Runs": "[class*=st-key-open_] button",
+    "Plan": driver.BARS,
+}
+BARE_APP = "import streamlit as st\nif st.button('Press'):\n    st.container(key='answer').write('Pressed')\n"
+# By the browser's clock: from the release of the button or key to the frame after the one that has the answer.
+STOPWATCH = """answered => {
+    const changed = new Function("return " + answered), before = changed();
+    window.stopwatch = new Promise(resolve => {
+        const start = event => {
+            const look = () => requestAnimationFrame(
+                changed() && changed() !== before ? () => resolve(performance.now() - event.timeStamp) : look);
+            look();
+        };
+        for (const kind of ["pointerup", "keydown"]) addEventListener(kind, start, {capture: true, once: true});
+    });
+}"""
+
+
+def seconds(page: Page, act: Callable[[], object], selector: str, part: str = "isConnected") -> float:
+    """Until that part of the element is there, and differs from what it was."""
+    page.wait_for_timeout(REST_MS)
+    page.evaluate(STOPWATCH, f"document.querySelector({selector!r})?.{part}")
+    act()
+    return page.evaluate("window.stopwatch") / 1000
+
+
+def clicks(page: Page, number: int) -> Iterator[tuple[str, float]]:
+    for title, selector in DRAWN.items():
+        yield f"Page: {title}", seconds(page, partial(driver.go_to, page, title), selector)
+    yield (
+        "Open a block",
+        seconds(page, partial(driver.click_row, page, 2 + 3 * number), ".st-key-block_detail p", "innerText"),
+    )
+    page.get_by_role("combobox", name="Colour by").click()
+    option = page.get_by_role("option", name=("line", "type")[number % 2])
+    yield "Colour by line or type", seconds(page, option.click, driver.BARS, "style.fill")
+
+
+def slider(page: Page, number: int) -> float:
+    """Until the Gantt chart is that of the new run."""
+    thumb = page.locator(".st-key-weight_blocks").get_by_role("slider")
+    return seconds(page, partial(thumb.press, ("End", "Home")[number % 2]), "[data-run]", "dataset.run")
+
+
+def visit(browser: Browser, *arguments: str) -> dict[str, list[float]]:
+    """Each action's times when idle, and then those while a solve runs."""
+    times: dict[str, list[float]] = {}
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as home:
+        started = time.monotonic()
+        with driver.dashboard(home, *arguments) as url, driver.visitor(browser, url) as page:
+            page.goto("/")
+            page.locator(driver.BARS).first.wait_for()
+            times["idle From the command to the first Gantt chart"] = [time.monotonic() - started]
+            driver.wait_until_solved(page)
+            for state in ("idle", "solving"):
+                for number in range(ROUNDS + 1):
+                    for action, spent_s in clicks(page, number):
+                        times.setdefault(f"{state} {action}", []).append(spent_s)
+                if state == "idle":
+                    driver.choose(page, "Time for each solve", "300 s")
+                    times["solving Move a slider"] = [slider(page, number) for number in range(ROUNDS + 1)]
+            expect(driver.button(page, "Stop")).to_be_visible()
+    return times
+
+
+def bare_streamlit(browser: Browser) -> list[float]:
+    with tempfile.TemporaryDirectory() as folder:
+        (app := Path(folder) / "bare.py").write_text(BARE_APP)
+        flags = ["--server.headless=true", "--server.address=127.0.0.1", "--browser.gatherUsageStats=false"]
+        command = [
+            sys.executable,
+            "-u",
+            "-m",
+            "streamlit",
+            "run",
+            str(app),
+            *flags,
+            f"--server.port={driver.free_port()}",
+        ]
+        with driver.server(command, folder) as url, driver.visitor(browser, url) as page:
+            press = partial(seconds, page, driver.button(page, "Press").click, ".st-key-answer p")
+            return [press() for _ in range(ROUNDS + 1) if page.goto("/")]
+
+
+def cell(times: list[float]) -> str:
+    return (
+        f"{statistics.median(times):.2f} ({max(times):.2f})" if len(times) > 1 else "".join(f"{t:.1f}" for t in times)
+    )
+
+
+def main() -> None:
+    compile_once()
+    with sync_playwright() as playwright:
+        chromium = driver.find_chromium(playwright) or sys.exit("Put Chromium on PATH, or set EVSP_CHROMIUM.")
+        with playwright.chromium.launch(executable_path=chromium, args=driver.FLAGS) as browser:
+            bare, cities = bare_streamlit(browser), [visit(browser), visit(browser, str(SHARED / "scenarios/vilnius"))]
+    print_head("Seconds: median (slowest)|Sample|Sample, solving|Vilnius|Vilnius, solving")
+    for action in dict.fromkeys(re.sub(r"^\w+ ", "", key) for key in cities[0]):
+        print_row(
+            action, *(cell(city.get(f"{state} {action}", [])) for city in cities for state in ("idle", "solving"))
+        )
+    print_row("Baseline: a button on an empty Streamlit page", cell(bare), "", "", "")
+
+
+if __name__ == "__main__":
+    main()

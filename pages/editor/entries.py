@@ -1,0 +1,57 @@
+"""Depots, vehicle types and chargers: a form for one of them at a time."""
+
+from collections.abc import Mapping
+
+import streamlit as st
+
+from evsp_core.charts.blocks import place_names
+from evsp_core.readers.toml_schema import BATTERY_KEYS, REPEATED_TABLES, keys_of
+from evsp_core.runs.drafts import NOUNS, Draft
+from pages.editor.fields import form, guess, show_faults
+from pages.widgets.binding import bound_to
+
+
+def depots(draft: Draft) -> None:
+    _entries(draft, "depots")
+    st.caption("A depot's buses are under Fleet.")
+
+
+def vehicle_types(draft: Draft) -> None:
+    _entries(draft, "vehicle_types")
+    st.caption("A type with a battery is electric.")
+
+
+def chargers(draft: Draft) -> None:
+    trips, names = draft.tables.trips, place_names(draft.tables)
+    stops = {stop: f"{names[stop]} ({stop})" if stop in names else stop for stop in {*trips.from_stop, *trips.to_stop}}
+    homes = {depot["id"]: f"Depot {depot['id']}" for depot in draft.data["depots"]}
+    others = sorted(stops.keys() - homes.keys(), key=stops.__getitem__)
+    _entries(draft, "chargers", {"at": homes | {stop: stops[stop] for stop in others}})
+
+
+def _entries(draft: Draft, table: str, choices: Mapping[str, Mapping[str, str]] | None = None) -> None:
+    entries, state = draft.data[table], f"open_{table}"
+    number = min(st.session_state.get(state, 0), len(entries) - 1)
+
+    def show(number: int) -> None:
+        st.session_state[state] = number
+
+    def add() -> None:
+        draft.add(table, number if entries else None)
+        show(len(entries) - 1)
+
+    with st.container(horizontal=True, wrap=False):
+        names = [entry["id"] for entry in entries]
+        if entries:
+            bound = bound_to(table, names[number], lambda name: show(names.index(name)))
+            st.selectbox(NOUNS[table].capitalize(), names, number, label_visibility="collapsed", **bound)
+        st.button("Add a copy" if entries else f"Add a {NOUNS[table]}", on_click=add, icon=":material/add:")
+        is_needed = len(entries) <= (table != "chargers")
+        st.button("Remove", on_click=draft.remove, args=(table, number), disabled=is_needed, icon=":material/delete:")
+    show_faults(fault for fault in draft.faults if fault.location == (table,))
+    guess(draft, table)
+    if entries:
+        guess(draft, f"{table}.{names[number]}")
+        hidden = ("fleet", *(() if "battery_kwh" in entries[number] else BATTERY_KEYS))
+        fields = {key: about for key, about in keys_of(REPEATED_TABLES[table]).items() if key not in hidden}
+        form(draft, (table, number), fields, choices)

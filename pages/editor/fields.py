@@ -1,0 +1,90 @@
+"""A draft's values as inputs, made from the schema, each with its faults under it."""
+
+from collections.abc import Iterable, Mapping
+
+import streamlit as st
+from pydantic.fields import FieldInfo
+
+from evsp_core.model.errors import Fault
+from evsp_core.readers.timetables import TYPE_SEPARATOR
+from evsp_core.readers.toml_schema import Location, kind_of
+from evsp_core.readers.typed_cells import cell_text, typed
+from evsp_core.runs.drafts import Draft
+from pages.widgets.binding import bound_to
+from pages.widgets.text import plain
+
+PER_ROW = 3
+
+
+def title(draft: Draft, about: FieldInfo) -> str:
+    return (about.title or "").format(currency=draft.data.get("currency", ""))
+
+
+def widget_name(location: Location) -> str:
+    return "field " + " ".join(map(repr, location))
+
+
+def field(
+    draft: Draft, location: Location, about: FieldInfo, choices: Mapping[str, str] | None = None, in_grid: bool = False
+) -> None:
+    """``choices`` has a text for each value. In a grid, the column's head stands for the label."""
+    kind, value, name = kind_of(about), draft.get(location), widget_name(location)
+    label, hint = plain(title(draft, about)), None if in_grid else about.description
+    visibility = {"label_visibility": "collapsed"} if in_grid else {}
+
+    def keep(new: object) -> None:
+        draft.set(location, new)
+
+    with st.container(gap="xxsmall"):
+        if kind is bool:
+            st.checkbox(label, bool(value), help=hint, **bound_to(name, bool(value), keep) | visibility)
+        elif choices is not None:
+            texts = ({value: value} if value else {}) | dict(choices)
+            index = list(texts).index(value) if value else None
+            st.selectbox(
+                label, list(texts), index, texts.__getitem__, help=hint, **bound_to(name, value, keep) | visibility
+            )
+        else:
+            # Numbers are typed as text, since a number input cannot be emptied, and hides a value that it refuses.
+            bound = bound_to(
+                name, cell_text(value), lambda text: keep(typed(text.strip(), kind) if text.strip() else None)
+            )
+            hint = f"{hint} Put {TYPE_SEPARATOR} between them." if kind is tuple else hint
+            st.text_input(label, cell_text(value), help=hint, placeholder=_if_empty(about), **bound | visibility)
+        show_faults(draft.faults_at(*location))
+
+
+def _if_empty(about: FieldInfo) -> str:
+    if about.is_required():
+        return ""
+    return "any" if kind_of(about) is tuple else cell_text(about.default) or "none"
+
+
+def form(
+    draft: Draft,
+    table: Location,
+    fields: Mapping[str, FieldInfo],
+    choices: Mapping[str, Mapping[str, str]] | None = None,
+) -> None:
+    keys = list(fields)
+    for first in range(0, len(keys), PER_ROW):
+        for cell, key in zip(st.columns(PER_ROW), keys[first : first + PER_ROW], strict=False):
+            with cell:
+                field(draft, (*table, key), fields[key], (choices or {}).get(key))
+
+
+def show_faults(faults: Iterable[Fault]) -> None:
+    for fault in faults:
+        st.markdown(f":red[:small[{plain(sentence(fault))}]]")
+
+
+def sentence(fault: Fault) -> str:
+    return f"{fault.problem[0].upper()}{fault.problem[1:]}. {fault.remedy}"
+
+
+def guess(draft: Draft, key: str, heading: str = "A guess") -> None:
+    """Nothing, unless the value under this key is a guess that nobody has confirmed."""
+    if (grounds := draft.data["guesses"].get(key)) is not None:
+        with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
+            st.markdown(f":orange-badge[:material/warning: {plain(heading)}] :small[{plain(grounds)}]", width="stretch")
+            st.button("Confirm", key=f"confirm {key}", on_click=draft.confirm, args=(key,))

@@ -1,0 +1,92 @@
+"""The fleet, the tariff and the lines: values that are best seen together."""
+
+import math
+from collections.abc import Mapping
+
+import pandas as pd
+import streamlit as st
+from pydantic.fields import FieldInfo
+
+from evsp_core.charts.blocks import in_natural_order
+from evsp_core.readers.toml_schema import REPEATED_TABLES, keys_of
+from evsp_core.runs.drafts import Draft
+from pages.editor.fields import field, guess, show_faults, title
+from pages.widgets.text import plain
+
+ROWS = 8
+TYPES_ACROSS = 4
+
+
+def fleet(draft: Draft) -> None:
+    st.caption("The buses that each depot has. A plan uses as many of them as it needs.")
+    types = [bus["id"] for bus in draft.data["vehicle_types"]]
+    for number, depot in enumerate(draft.data["depots"]):
+        with st.container(border=True, gap="xsmall"):
+            st.markdown(f"**{plain(depot['id'])}**")
+            for first in range(0, len(types), TYPES_ACROSS):
+                for cell, bus in zip(st.columns(TYPES_ACROSS), types[first:], strict=False):
+                    with cell:
+                        label = bus.replace("{", "{{").replace("}", "}}") + " (buses)"
+                        field(
+                            draft, ("depots", number, "fleet", bus), FieldInfo(annotation=int, default=0, title=label)
+                        )
+            guess(draft, f"depots.{depot['id']}")
+
+
+def tariff(draft: Draft) -> None:
+    guess(draft, "tariff")
+    st.caption("A band holds until the next one, round the clock. With no band, electricity is free.")
+    _rows(draft, "tariff", "Add a band")
+
+
+def lines(draft: Draft) -> None:
+    guess(draft, "lines")
+    _line_table(draft)
+    for fault in draft.faults_at("lines"):
+        st.markdown(f":red[{plain(' '.join(map(str, fault.location[1:2])))}]")
+        show_faults([fault])
+    st.markdown("**Changes of line** that count for more or less than 1, or are forbidden")
+    guess(draft, "line_changes")
+    names = {line: line for line in in_natural_order(draft.tables.trips.line.unique())}
+    _rows(draft, "line_changes", "Add a change", {"from": names, "to": names})
+
+
+def _line_table(draft: Draft) -> None:
+    key, trips = f"lines of draft {draft.number}", draft.tables.trips.line.value_counts()
+    if key not in st.session_state:  # the grid reports its edits against the table that it began with
+        names = in_natural_order(trips.index)
+        st.session_state["lines_at_first"] = {
+            "Plan it": [line not in draft.left_out for line in names],
+            "Line": names,
+            "Trips": trips[names].tolist(),
+            "Types": [list(draft.data["lines"].get(line, {}).get("types", [])) for line in names],
+        }
+    table = pd.DataFrame(st.session_state["lines_at_first"])
+
+    def keep() -> None:
+        edits = st.session_state[key]["edited_rows"]
+        rows = [row | edits.get(number, {}) for number, row in enumerate(table.to_dict("records"))]
+        draft.set_lines(
+            {row["Line"]: row["Types"] or [] for row in rows}, [r["Line"] for r in rows if not r["Plan it"]]
+        )
+
+    options = [bus["id"] for bus in draft.data["vehicle_types"]]
+    types = st.column_config.MultiselectColumn("Only these types (empty: any)", options=options, width="large")
+    look = {"hide_index": True, "height": min(35 * len(table) + 38, 283)}
+    st.data_editor(table, column_config={"Types": types}, disabled=["Line", "Trips"], key=key, on_change=keep, **look)
+
+
+def _rows(draft: Draft, table: str, adding: str, choices: Mapping[str, Mapping[str, str]] | None = None) -> None:
+    entries, fields = draft.data[table], keys_of(REPEATED_TABLES[table])
+    widths, pages = [3] * len(fields) + [1], math.ceil(len(entries) / ROWS)
+    first = (st.pagination(pages, default=pages, key=f"{table}_{pages}") - 1) * ROWS if pages > 1 else 0
+    with st.container(gap="xsmall"):
+        for cell, about in zip(st.columns(widths), fields.values() if entries else (), strict=False):
+            cell.markdown(f":small[{plain(title(draft, about))}]", help=about.description)
+        for number in range(first, min(first + ROWS, len(entries))):
+            *cells, last = st.columns(widths)
+            for cell, (key, about) in zip(cells, fields.items(), strict=True):
+                with cell:
+                    field(draft, (table, number, key), about, (choices or {}).get(key), in_grid=True)
+            last.button(":material/delete:", f"remove {table} {number}", "Remove", draft.remove, (table, number))
+    st.button(adding, on_click=draft.add_row, args=(table,), icon=":material/add:")

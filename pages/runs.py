@@ -1,0 +1,112 @@
+"""Runs: where is yesterday's plan?"""
+
+import datetime
+import math
+
+import streamlit as st
+
+from evsp_core.charts.style import amount
+from evsp_core.model.criteria import PROFILES, weighted_sum
+from evsp_core.readers.scenario_files import scenario_files
+from evsp_core.runs.archives import pack
+from evsp_core.runs.run import Run, State
+from pages import plan
+from pages.widgets.binding import bound_to
+from pages.widgets.progress import watch
+from pages.widgets.stored import plan_of, scenario_of, store
+from pages.widgets.text import file_stem, plain
+from pages.widgets.visit import Visit, current_visit
+from pages.widgets.wording import counted, describe, outcome, run_title, scenario_titles
+
+PAGE = 8
+LONGEST_NAME = 80
+
+
+def show() -> None:
+    visit = current_visit()
+    every = store().runs()
+    titles = scenario_titles(every)
+    with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
+        look = {"placeholder": "Search by name, scenario or date", "label_visibility": "collapsed"}
+        words = st.text_input("Search", icon=":material/search:", **look).casefold().split()
+        texts = {
+            run.id: f"#{run.id} {run_title(run)} {titles[run.scenario_id]} {_when(run)}".casefold() for run in every
+        }
+        runs = [run for run in every if all(word in texts[run.id] for word in words)]
+        pages = math.ceil(len(runs) / PAGE)
+        first = (st.pagination(pages, key=f"page_of_{pages}") - 1) * PAGE if pages > 1 else 0
+        if unnamed := [run for run in runs if not run.name and not run.active]:
+            _deletion(f"Delete {len(unnamed):,} unnamed", unnamed, "delete_unnamed")
+    if not runs:
+        st.info("No run matches this search.")
+    watch(runs[first : first + PAGE], lambda latest: None)
+    with st.container(gap="xsmall"):
+        for run in runs[first : first + PAGE]:
+            _row(visit, run, titles[run.scenario_id])
+
+
+def _row(visit: Visit, run: Run, scenario: str) -> None:
+    with st.container(border=True, key=f"run_{run.id}"):
+        name, about, result, actions = st.columns([10, 15, 17, 13], vertical_alignment="center")
+        name.text_input(
+            f"Name of run {run.id}",
+            run.name,
+            max_chars=LONGEST_NAME,
+            placeholder=f"{run_title(run)} (type a name)",
+            label_visibility="collapsed",
+            **bound_to(f"name_of_{run.id}", run.name, lambda text: store().rename(run.id, text.strip())),
+        )
+        is_open = " :blue-badge[On screen]" if run.id == visit.run_id else ""
+        about.markdown(
+            f"**{plain(scenario)}**  \n:small[[\\#{run.id}](./?run={run.id}) · {plain(_when(run))}]{is_open}"
+        )
+        state = {State.QUEUED: "Waiting", State.RUNNING: "Solving"}.get(run.state) or " · ".join(outcome(run))
+        state = f":red[{state}]" if run.state in (State.FAILED, State.NO_PLAN) else state
+        result.markdown(f"{state}  \n:small[{plain(_figures(run))}]", help=f"Minimises {describe(run.weights)}.")
+        with actions, st.container(horizontal=True, wrap=False, horizontal_alignment="right", gap="xsmall"):
+            if st.button("Open", key=f"open_{run.id}", type="primary"):
+                visit.open_run(run)
+                st.switch_page(plan.page())
+            file = f"{file_stem(run.scenario_name)}-run-{run.id}.zip"
+            st.download_button(
+                "Export", lambda: _export(run), file, "application/zip", f"export_{run.id}", on_click="ignore"
+            )
+            _deletion("Delete", [run], f"delete_{run.id}", disabled=run.active and run.visitor != visit.visitor)
+
+
+def _deletion(label: str, runs: list[Run], key: str, disabled: bool = False) -> None:
+    with st.popover(label, disabled=disabled, help="Another visitor is solving this." if disabled else None):
+        st.markdown(f"Delete {counted(len(runs), 'run')} for good?")
+        st.button("Yes, delete", key, on_click=store().delete, args=([run.id for run in runs],), type="primary")
+
+
+def _when(run: Run) -> str:
+    """By the visitor's clock."""
+    return f"{datetime.datetime.fromisoformat(run.created).astimezone(_zone()):%Y-%m-%d %H:%M}"
+
+
+def _zone() -> datetime.tzinfo:
+    return datetime.timezone(-datetime.timedelta(minutes=st.context.timezone_offset or 0))
+
+
+def _figures(run: Run) -> str:
+    if not run.criteria:
+        return run.reason.partition("\n")[0]
+    currency, cost = scenario_of(run.scenario_id).currency, weighted_sum(PROFILES["cost"], run.criteria)
+    buses = counted(round(run.criteria["blocks"]), "bus", "buses")
+    if cost == 0:  # as for a benchmark instance
+        return f"{buses} · {amount(run.criteria['deadhead_cost'])} {currency} of deadheads"
+    return f"{buses} · {amount(cost)} {currency} · {amount(run.criteria['co2_kg'])} kg of CO₂"
+
+
+def _export(run: Run) -> bytes:
+    """The scenario as it was when solved, and the plan."""
+    own = plan_of(run)
+    folders = {"scenario": scenario_files(scenario_of(run.scenario_id)), "plan": own.files() if own else {}}
+    return pack({f"{folder}/{name}": content for folder, files in folders.items() for name, content in files.items()})
+
+
+if __name__ == "__main__":
+    from app import main
+
+    main()
