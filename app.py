@@ -3,7 +3,7 @@
 import streamlit as st
 
 from evsp_core.model.errors import InputError
-from pages import compare, energy, plan, runs, scenario
+from pages import compare, energy, plan, runs, scenario, trade_offs
 from pages import map as map_page
 from pages.widgets.text import show_error
 
@@ -28,6 +28,7 @@ def main() -> None:
         st.Page(energy.show, title="Energy", url_path="energy"),
         st.Page(map_page.show, title="Map", url_path="map"),
         st.Page(compare.show, title="Compare", url_path="compare"),
+        trade_offs.page(),
         st.Page(scenario.show, title="Scenario", url_path="scenario"),
         st.Page(runs.show, title="Runs", url_path="runs"),
     ]

@@ -22,6 +22,7 @@ DRAWN = {  # what each page draws last
     "Energy": ".st-key-occupancy .hm",
     "Map": ".st-key-map canvas",
     "Compare": ".st-key-paper_table table",
+    "Trade-offs": ".st-key-ask_for_front button",
     "Scenario": ".st-key-small_map canvas",
     "Runs": "[class*=st-key-open_] button",
     "Plan": driver.BARS,

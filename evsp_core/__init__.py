@@ -12,8 +12,23 @@ if TYPE_CHECKING:
     from evsp_core.model.plan import Plan
     from evsp_core.readers import load_plan, load_scenario
     from evsp_core.solver import solve
+    from evsp_core.studies.api import frontier, sweep
+    from evsp_core.studies.bad_days import replay
+    from evsp_core.studies.today import baseline
 
-__all__ = ["InputError", "NoPlanError", "Plan", "check", "load_plan", "load_scenario", "solve"]
+__all__ = [
+    "InputError",
+    "NoPlanError",
+    "Plan",
+    "baseline",
+    "check",
+    "frontier",
+    "load_plan",
+    "load_scenario",
+    "replay",
+    "solve",
+    "sweep",
+]
 
 _HOMES = {
     "InputError": "model.errors",
@@ -23,6 +38,10 @@ _HOMES = {
     "load_plan": "readers",
     "load_scenario": "readers",
     "solve": "solver",
+    "frontier": "studies.api",
+    "sweep": "studies.api",
+    "baseline": "studies.today",
+    "replay": "studies.bad_days",
 }
 
 

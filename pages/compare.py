@@ -9,7 +9,8 @@ from evsp_core.studies.comparison import share_best_plans
 from pages.widgets.binding import bound_to
 from pages.widgets.comparison import Column, comparison
 from pages.widgets.plan_frame import heading
-from pages.widgets.progress import progress_bar, watch
+from pages.widgets.progress import progress_bar, stop_button, watch
+from pages.widgets.savings import savings_of_one
 from pages.widgets.stored import plan_of, scenario_of, store
 from pages.widgets.text import plain, show_error
 from pages.widgets.visit import Visit, current_visit
@@ -49,26 +50,20 @@ def _profiles(visit: Visit) -> None:
     for reason, names in failures.items():
         show_error(f"{', '.join(names)}: {reason}")
     comparison(scenario, columns)
+    savings_of_one(visit, plans)
 
 
 def _controls(visit: Visit, profiles: dict[str, Weights], runs: list[Run]) -> None:
-    with st.container(horizontal=True, wrap=False, vertical_alignment="center", key="status"):
+    with st.container(horizontal=True, wrap=False, vertical_alignment="bottom", key="status"):
         if run := next((run for run in runs if run.active), None):
             progress_bar(run, next(name for name, own in profiles.items() if own == run.weights))
-            if run.visitor == visit.visitor:
-                st.button("Stop", on_click=store().stop, args=(visit.visitor, Purpose.COMPARISON), type="primary")
+            stop_button(visit, run)
             return
         asked = st.button("Solve F1–F5 again" if runs else "Solve F1–F5", type="secondary" if runs else "primary")
         with st.container(width=200):
-            time_limit_choice(visit, Purpose.COMPARISON, "for each profile")
+            time_limit_choice(visit, Purpose.COMPARISON, "Time for each profile")
     if asked:
-        store().submit(
-            visit.scenario_id,
-            list(profiles.values()),
-            visitor=visit.visitor,
-            purpose=Purpose.COMPARISON,
-            time_limit_s=visit.time_limits_s[Purpose.COMPARISON],
-        )
+        visit.ask_for_comparison()
         st.rerun()
 
 
@@ -107,6 +102,8 @@ def _runs(visit: Visit) -> None:
             ]
             columns[names[run.id]] = Column(" · ".join(note for note in notes if note), plan_of(run))
         comparison(next(iter(scenarios.values())), columns)
+        own = (names[run_id] for run_id in chosen if runs[run_id].scenario_id == visit.scenario_id)
+        savings_of_one(visit, {name: plan for name in own if (plan := columns[name].plan)})
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Map: where do the buses run empty?"""
 
 import math
+from typing import Any
 
 import streamlit as st
 
@@ -47,7 +48,7 @@ def _draw(visit: Visit, plan: Plan) -> None:
             marks += [Mark(name, colours[name], 11, 11, 6) for name in colours if name in buses.vehicle_type.to_numpy()]
             remark = f"{counted(len(buses), 'bus', 'buses')} out at {clock(hour)}"
         legend(marks, remark)
-        look = {"with_flows": DEADHEADS in layers, "with_streets": STREETS in layers}
+        look: dict[str, Any] = {"with_flows": DEADHEADS in layers, "with_streets": STREETS in layers}
         show_map(tables, map_deck(tables, under_places=under, over_places=over, **look), "map")
     empty_km = chosen.plan.events.km[chosen.plan.events.kind != "trip"].sum()
     st.markdown(f"**Where the buses run empty most**, of {amount(empty_km)} km in all")

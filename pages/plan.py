@@ -5,21 +5,20 @@ import time
 import streamlit as st
 
 from evsp_core.charts.blocks import block_table
-from evsp_core.charts.gantt import TOP_PX, Colouring, gantt_bars, gantt_figure, painted, row_px
+from evsp_core.charts.gantt import Colouring
 from evsp_core.charts.paper_table import PAPER_CRITERIA
-from evsp_core.charts.style import INK, amount, rgba, signed
+from evsp_core.charts.style import amount, signed
 from evsp_core.model.criteria import CRITERIA, PROFILES, weighted_sum
 from evsp_core.model.plan import Plan
 from evsp_core.model.scenario import Benchmark, Timetabled
 from pages.widgets.binding import bound_to_attribute
 from pages.widgets.block_detail import block_detail
-from pages.widgets.drawing import Mark, chart, legend
+from pages.widgets.gantt import clickable_gantt
 from pages.widgets.plan_frame import plan_page
 from pages.widgets.progress import progress_chart
-from pages.widgets.selection import Selection, choose_block, filters, required, selection
+from pages.widgets.selection import Selection, filters, required, selection
 from pages.widgets.text import plain
 from pages.widgets.visit import View, Visit
-from pages.widgets.wording import counted
 
 SCROLL = 'document.querySelector(".st-key-block_detail")?.scrollIntoView({block: "nearest", behavior: "smooth"})'
 
@@ -34,7 +33,7 @@ def show() -> None:
 
 def _draw(visit: Visit, plan: Plan) -> None:
     scenario, view = visit.scenario, visit.view
-    figures, progress = st.columns([7, 2], vertical_alignment="center")
+    figures, progress = st.columns([17, 5], gap="medium", vertical_alignment="center")
     with figures:
         _key_figures(visit, plan)
     with progress:
@@ -46,7 +45,7 @@ def _draw(visit: Visit, plan: Plan) -> None:
                 _colouring_choice(view)
         chosen = required(visit, selection(visit, plan))
         if isinstance(scenario, Timetabled):
-            _gantt(scenario, view, chosen, round(plan.criteria["blocks"]))
+            clickable_gantt(scenario, view, chosen, round(plan.criteria["blocks"]))
     if isinstance(scenario, Benchmark):
         _list_of_blocks(chosen)
         return
@@ -95,28 +94,6 @@ def _colouring_choice(view: View) -> None:
         filter_mode=None,
         width=170,
         **bound_to_attribute(view, "colouring"),
-    )
-
-
-def _gantt(scenario: Timetabled, view: View, chosen: Selection, all_blocks: int) -> None:
-    bars = gantt_bars(scenario, chosen.plan)
-    rows = bars.drop_duplicates("row").sort_values("row").block_id.tolist()
-    colours, key = painted(scenario, bars, view.colouring, view.focus.lines)
-    share = f"{len(rows)} of {counted(all_blocks, 'block')} · " if len(rows) < all_blocks else ""
-    legend((Mark(*entry) for entry in key.items()), f"{share}Click a bar to open its block")
-
-    def keep_click() -> None:  # Streamlit forgets the selection as soon as the figure changes
-        for point in st.session_state["gantt"].selection.points[:1]:
-            choose_block(view, rows[min(round(point["y"]), len(rows) - 1)])
-            st.session_state["bar_clicked"] = True
-
-    chart(gantt_figure(bars, colours, chosen.trip), "gantt", on_select=keep_click, selection_mode="points")
-    # The chosen row is framed from outside: a change to the figure would draw it all again, and undo the zoom.
-    height_px = row_px(len(rows))
-    st.html(
-        f"""<style>.st-key-gantt::after {{ content: ""; position: absolute; left: 0; right: 0; pointer-events: none;
-        top: {TOP_PX + rows.index(chosen.block) * height_px:.1f}px; height: {height_px:.1f}px;
-        outline: 1.5px solid {INK}; background: {rgba(INK, 0.08)}; }}</style>"""
     )
 
 

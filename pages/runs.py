@@ -2,15 +2,19 @@
 
 import datetime
 import math
+from collections.abc import Mapping
+from typing import Any
 
 import streamlit as st
 
 from evsp_core.charts.style import amount
 from evsp_core.model.criteria import PROFILES, weighted_sum
+from evsp_core.model.measures import MEASURES
 from evsp_core.readers.scenario_files import scenario_files
 from evsp_core.runs.archives import pack
-from evsp_core.runs.run import Run, State
-from pages import plan
+from evsp_core.runs.run import Purpose, Run, State
+from evsp_core.studies.knobs import KNOBS
+from pages import plan, trade_offs
 from pages.widgets.binding import bound_to
 from pages.widgets.progress import watch
 from pages.widgets.stored import plan_of, scenario_of, store
@@ -27,7 +31,7 @@ def show() -> None:
     every = store().runs()
     titles = scenario_titles(every)
     with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
-        look = {"placeholder": "Search by name, scenario or date", "label_visibility": "collapsed"}
+        look: dict[str, Any] = {"placeholder": "Search by name, scenario or date", "label_visibility": "collapsed"}
         words = st.text_input("Search", icon=":material/search:", **look).casefold().split()
         texts = {
             run.id: f"#{run.id} {run_title(run)} {titles[run.scenario_id]} {_when(run)}".casefold() for run in every
@@ -57,21 +61,20 @@ def _row(visit: Visit, run: Run, scenario: str) -> None:
             **bound_to(f"name_of_{run.id}", run.name, lambda text: store().rename(run.id, text.strip())),
         )
         is_open = " :blue-badge[On screen]" if run.id == visit.run_id else ""
-        about.markdown(
-            f"**{plain(scenario)}**  \n:small[[\\#{run.id}](./?run={run.id}) · {plain(_when(run))}]{is_open}"
-        )
+        address = f"./{'trade-offs' if run.study else ''}?run={run.id}"
+        about.markdown(f"**{plain(scenario)}**  \n:small[[\\#{run.id}]({address}) · {plain(_when(run))}]{is_open}")
         state = {State.QUEUED: "Waiting", State.RUNNING: "Solving"}.get(run.state) or " · ".join(outcome(run))
         state = f":red[{state}]" if run.state in (State.FAILED, State.NO_PLAN) else state
         result.markdown(f"{state}  \n:small[{plain(_figures(run))}]", help=f"Minimises {describe(run.weights)}.")
         with actions, st.container(horizontal=True, wrap=False, horizontal_alignment="right", gap="xsmall"):
             if st.button("Open", key=f"open_{run.id}", type="primary"):
                 visit.open_run(run)
-                st.switch_page(plan.page())
+                st.switch_page(trade_offs.page() if run.study else plan.page())
             file = f"{file_stem(run.scenario_name)}-run-{run.id}.zip"
             st.download_button(
                 "Export", lambda: _export(run), file, "application/zip", f"export_{run.id}", on_click="ignore"
             )
-            _deletion("Delete", [run], f"delete_{run.id}", disabled=run.active and run.visitor != visit.visitor)
+            _deletion("Delete", [run], f"delete_{run.id}", disabled=run.active and not visit.may_stop(run))
 
 
 def _deletion(label: str, runs: list[Run], key: str, disabled: bool = False) -> None:
@@ -90,6 +93,12 @@ def _zone() -> datetime.tzinfo:
 
 
 def _figures(run: Run) -> str:
+    if run.study:
+        subjects = [KNOBS[name].label for name in run.study.get("vary", ())] or [
+            MEASURES[run.study[axis]].label for axis in "xy"
+        ]
+        points = counted(len(store().points.of_run(run.id)), "point")
+        return f"{' and '.join(subjects)} · {points}"
     if not run.criteria:
         return run.reason.partition("\n")[0]
     currency, cost = scenario_of(run.scenario_id).currency, weighted_sum(PROFILES["cost"], run.criteria)
@@ -100,9 +109,18 @@ def _figures(run: Run) -> str:
 
 
 def _export(run: Run) -> bytes:
-    """The scenario as it was when solved, and the plan."""
+    """The scenario as it was when solved, and the plan, or the plan of each point."""
     own = plan_of(run)
-    folders = {"scenario": scenario_files(scenario_of(run.scenario_id)), "plan": own.files() if own else {}}
+    folders: dict[str, Mapping[str, bytes | str]] = {
+        "scenario": scenario_files(scenario_of(run.scenario_id)),
+        "plan": own.files() if own else {},
+    }
+    for point in store().points.of_run(run.id):
+        name = "point-" + "-".join(f"{value:.7g}" for value in point.key)
+        if found := store().points.plan(point.id):
+            folders[name] = found.files()
+        if point.scenario_id and run.purpose is Purpose.SWEEP:
+            folders[f"{name}/scenario"] = scenario_files(store().scenario(point.scenario_id))
     return pack({f"{folder}/{name}": content for folder, files in folders.items() for name, content in files.items()})
 
 

@@ -73,7 +73,7 @@ def _head(visit: Visit, draft: Draft | None) -> None:
         with st.container(gap=None):
             st.subheader(plain(scenario.name), anchor=False)
             st.markdown(" · ".join(facts))
-        st.button("Discard edits", on_click=visit.drafts.pop, args=(visit.scenario_id, None), disabled=not is_changed)
+        st.button("Discard edits", on_click=visit.discard_edits, disabled=not is_changed)
         _downloads(scenario, is_faulty)
         # Never disabled: the click that leaves a field arrives together with that field's edit.
         if st.button("Save and solve" if is_changed else "See the plan", key="solve", type="primary") and not is_faulty:

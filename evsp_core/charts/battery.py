@@ -79,7 +79,7 @@ def all_curves_figure(
     curves: pd.DataFrame, colours: Mapping[str, str], chosen: str | None, height_px: int
 ) -> go.Figure:
     """Every block's curve faintly, and the chosen one's in full."""
-    traces = []
+    traces: list[dict[str, Any]] = []
     for name, own in curves.groupby("vehicle_type"):
         breaks = np.flatnonzero(own.block_id.to_numpy()[1:] != own.block_id.to_numpy()[:-1]) + 1
         x, y = (np.insert(own[axis].to_numpy("float32"), breaks, np.nan) for axis in ("hour", "soc_pct"))

@@ -114,8 +114,8 @@ def map_deck(
         dots("Charger", [place for place in places if place.chargers], extra_px=5),
         dots("Terminal", [place for place in places if not place.depot]),
         dots("Depot", [place for place in places if place.depot]),
-        _names(places, radius, view),
         *over_places,
+        _names(places, radius, view),
     ]
     # This alone turns the basemap off: with map_style=None as well, Streamlit fetches one of its own choice.
     streets = {"map_provider": "carto", "map_style": "light"} if with_streets else {"map_provider": None}

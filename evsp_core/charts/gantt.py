@@ -1,6 +1,6 @@
 """The Gantt chart: a row per block, grouped by depot and type."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from enum import StrEnum
 from functools import lru_cache
 from itertools import cycle
@@ -33,6 +33,7 @@ LABEL_PX = 13
 TOP_PX, BOTTOM_PX = 22, 4
 SHORTEST_BAR_H = 1 / 60  # a trip may take no time, and must still show
 OTHER_LINES = "Other lines"
+CLEAR = "rgba(0,0,0,0)"  # so that a page can mark a row from behind
 
 
 class Colouring(StrEnum):
@@ -88,12 +89,18 @@ def row_px(n_blocks: int) -> float:
     return min(max(ROWS_PX / n_blocks, ROW_PX[0]), ROW_PX[1])
 
 
-def gantt_figure(bars: pd.DataFrame, colours: pd.Series, found_trip: str = "") -> go.Figure:
-    """One trace per kind and colour of bar, so that hundreds of blocks stay smooth. Each row is ``row_px`` high."""
+def gantt_figure(bars: pd.DataFrame, colours: pd.Series, pointers: Mapping[str, str] | None = None) -> go.Figure:
+    """One trace per kind and colour of bar, so that hundreds of blocks stay smooth. Each row is ``row_px`` high.
+
+    ``pointers`` has a label for each trip whose departure is to be pointed at.
+    """
     blocks = bars.drop_duplicates("row").sort_values("row")
-    height_px = row_px(len(blocks))
+    height_px, pointed = row_px(len(blocks)), pointers or {}
     thickness = bars.kind.map({"trip": 0.8, "charge": 0.55}).fillna(0.4)
-    traces = [_trace(own, *look, height_px >= LABEL_PX + 5) for look, own in bars.groupby([colours, thickness])]
+    traces = [
+        _trace(own, colour, width, height_px >= LABEL_PX + 5)
+        for (colour, width), own in bars.groupby([colours, thickness])
+    ]
     traces.append({"type": "scatter", "x": [], "y": [], "yaxis": "y2"})  # Plotly only draws an axis that a trace uses
     rules, labels = _groups(blocks, height_px)
     named = blocks if height_px >= LABEL_PX else blocks[:0]
@@ -110,9 +117,10 @@ def gantt_figure(bars: pd.DataFrame, colours: pd.Series, found_trip: str = "") -
         | {"overlaying": "y", "side": "right", "range": [len(blocks) - 0.5, -0.5]}
         | {"tickvals": named.row.tolist(), "ticktext": named.block_id.map(escape).tolist()},
         "shapes": rules,
-        "annotations": [_pointer(bar) for bar in bars[bars.trip_id == (found_trip or None)].itertuples()],
+        "annotations": [_pointer(bar, pointed[bar.trip_id]) for bar in bars[bars.trip_id.isin(pointed)].itertuples()],
     }
-    return styled(go.Figure(traces, layout), round(TOP_PX + BOTTOM_PX + height_px * len(blocks)))
+    figure = styled(go.Figure(traces, layout), round(TOP_PX + BOTTOM_PX + height_px * len(blocks)))
+    return figure.update_layout(paper_bgcolor=CLEAR, plot_bgcolor=CLEAR)
 
 
 def _trace(bars: pd.DataFrame, colour: str, thickness: float, with_lines: bool) -> dict[str, Any]:
@@ -131,15 +139,15 @@ def _trace(bars: pd.DataFrame, colour: str, thickness: float, with_lines: bool) 
     }
 
 
-def _pointer(bar: Any) -> dict[str, Any]:
+def _pointer(bar: Any, label: str) -> dict[str, Any]:
     look = {"arrowhead": 2, "arrowwidth": 2, "bgcolor": "white", "bordercolor": INK, "ax": 0}
     lift_px = -34 if bar.row > 10 else 34
-    return look | {"x": (bar.start_h + bar.end_h) / 2, "y": bar.row, "ay": lift_px, "text": escape(bar.trip_id)}
+    return look | {"x": bar.start_h, "y": bar.row, "ay": lift_px, "text": escape(label)}
 
 
 def _groups(blocks: pd.DataFrame, height_px: float) -> tuple[list[dict[str, Any]], dict[str, list[Any]]]:
     """A rule above each fleet, and its name beside it: moved to clear its neighbours' names, or else left out."""
-    rules, places, names = [], [], []
+    rules, names, places = [], [], list[float]()
     label_rows = LABEL_PX / height_px
     for (depot, vehicle_type), rows in blocks.groupby(["depot", "vehicle_type"]).row:
         top = {"xref": "paper", "x0": 0, "x1": 1, "y0": rows.min() - 0.5, "y1": rows.min() - 0.5}

@@ -7,7 +7,8 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from evsp_core.charts.style import GRID, MUTED, PAPER, amount
-from evsp_core.model.criteria import CRITERIA
+from evsp_core.model.measures import MEASURES
+from evsp_core.model.plan import percent_up
 
 PAPER_CRITERIA = ("deadhead_cost", "blocks", "energy_kwh")
 SOLVE_ROWS = {
@@ -19,9 +20,7 @@ BEST = " (best)"
 
 
 def row_title(key: str, currency: str) -> str:
-    if key == "cost":
-        return f"Cost of the day ({currency})"
-    criterion = CRITERIA[key]
+    criterion = MEASURES[key]
     return criterion.label + ("" if key in ("blocks", "line_changes") else f" ({criterion.unit_in(currency)})")
 
 
@@ -46,6 +45,7 @@ def paper_table(
         }
         for key in above_best_pct.columns
     }
+    figures = figures.assign(gap=figures.gap.map(lambda gap: percent_up(gap) / 100, na_action="ignore"))
     for key, (label, factor) in SOLVE_ROWS.items():
         rows[label] = {name: _figure(value * factor) for name, value in figures[key].items()}
     cells = [[row.get(name, "") for name in names] for row in rows.values()]

@@ -27,11 +27,10 @@ def progress_table(steps: Sequence[Improvement]) -> pd.DataFrame:
 
 
 def progress_spec(height_px: int) -> dict[str, Any]:
-    axis = {"title": None, "tickCount": 3, "labelColor": INK, "gridColor": GRID, "labelFontSize": 11}
-    legend = {"orient": "top", "title": None, "offset": 3, "labelColor": INK, "labelFontSize": 11, "symbolSize": 60}
+    axis = {"title": None, "tickCount": 2, "labelColor": INK, "gridColor": GRID, "labelFontSize": 11}
     return {
         "height": height_px,
-        "padding": {"left": 0, "right": 8, "top": 0, "bottom": 0},
+        "padding": {"left": 0, "right": 8, "top": 6, "bottom": 0},
         "usermeta": {"embedOptions": {"actions": False}},
         "mark": {"type": "line", "interpolate": "step-after"},
         "encoding": {
@@ -40,7 +39,7 @@ def progress_spec(height_px: int) -> dict[str, Any]:
             "color": {
                 "field": "line",
                 "scale": {"domain": list(LINES), "range": list(LINES.values())},
-                "legend": legend,
+                "legend": None,
             },
             "tooltip": [{"field": "line"}, {"field": "value", "format": ",.1f"}, {"field": "seconds", "format": ".1f"}],
         },

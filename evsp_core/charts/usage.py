@@ -18,7 +18,7 @@ from evsp_core.model.clock import DAY_S
 from evsp_core.model.plan import Plan
 from evsp_core.model.scenario import Timetabled
 
-HEIGHT_PX = 215
+HEIGHT_PX = 198
 CHARGER_PX = 20
 SLOT_MIN = 5  # of the chargers' chart
 
@@ -59,17 +59,24 @@ def power_figure(power: pd.DataFrame, currency: str) -> go.Figure:
     """The tariff stands behind the power, as a step for each band."""
     bands = power.price[power.price.diff() != 0]
     price = {
-        "name": f"Price, {escape(currency)}/kWh (right)",
+        "name": f"{escape(currency)}/kWh (right)",
         "x": [*bands.index, power.index[0] + 24],
         "y": [*bands, bands.iloc[-1]],
         "line": {"shape": "hv", "color": DIESEL[0], "width": 1.5},
         "fillcolor": rgba(DIESEL[0], 0.12),
     }
-    drawn = _steps(power.kw, "Power from the grid, kW", CHARGING) | {"yaxis": "y2"}
+    drawn = _steps(power.kw, "Grid kW", CHARGING) | {"yaxis": "y2"}
     figure = _by_the_clock([price | {"hoverinfo": "skip", "mode": "lines", "fill": "tozeroy"}, drawn], power.index)
     return figure.update_layout(
         yaxis={"side": "right", "showgrid": False, "rangemode": "tozero", "automargin": True},
-        yaxis2={"overlaying": "y", "rangemode": "tozero", "gridcolor": GRID, "automargin": True, "tickformat": ","},
+        yaxis2={
+            "overlaying": "y",
+            "tickmode": "auto",
+            "rangemode": "tozero",
+            "gridcolor": GRID,
+            "automargin": True,
+            "tickformat": ",",
+        },
     )
 
 

@@ -5,12 +5,13 @@ from typing import Annotated
 
 import typer
 
-from evsp_core.cli import Exit, options
+from evsp_core.cli import Exit, options, study_commands
 from evsp_core.model.criteria import PAPER_PROFILES
 from evsp_core.model.errors import Fault, InputError
 from evsp_core.model.folders import require_writable
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+app.add_typer(study_commands.commands)
 
 
 def _print_version(asked: bool) -> None:
@@ -56,6 +57,7 @@ def solve(
     out: Annotated[Path | None, options.OUT] = None,
     profile: options.Profile = None,
     weight: options.WeightFlags = None,
+    limit: options.LimitFlags = None,
     time_limit: options.TimeLimit = None,
     work_limit: options.WorkLimit = None,
     gap: options.Gap = 1e-4,
@@ -70,7 +72,7 @@ def solve(
     ] = None,
 ) -> None:
     """Find a plan and save it. Ctrl-C stops early and saves the best plan so far."""
-    chosen = options.chosen_weights(profile, weight)
+    chosen, limits = options.chosen_weights(profile, weight), options.chosen_limits(limit)
     options.require_one_limit(time_limit, work_limit)
     if out is None and write_model is None:
         raise InputError(Fault("the option is missing", "Name a folder for the plan.", field="--out"))
@@ -88,13 +90,13 @@ def solve(
     if first_plan is not None:
         report.start_notes(problem, first_plan)
     if write_model is not None:
-        solving.write_model_file(problem, weights, write_model, out)
+        solving.write_model_file(problem, weights, limits, write_model, out)
         print(f"Model written to {write_model}")
     if out is None:
         return
     with solving.stop_on_interrupt() as stop:
         run = solving.Solver(problem, time_limit, work_limit, stop, context.obj, gap, seed, threads, method.value)
-        plan = run.solve(profile or "Solving", weights, first_plan)
+        plan = run.solve(profile or "Solving", weights, first_plan, limits)
         plan.save(out)
     report.plan_result(problem, plan, stop.is_set())
     print(f"Plan saved to {out}")

@@ -3,14 +3,19 @@
 import datetime
 import math
 from enum import StrEnum
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from evsp_core.model.criteria import CRITERIA, PROFILES, Weights, valid_weights
 from evsp_core.model.errors import Fault, InputError
+from evsp_core.model.measures import Limits, valid_limits
 
-SCENARIO_HELP = "A scenario folder, its .toml, a zip of it, an .inp file, or sample:weekday|saturday|sunday."
+SCENARIO_HELP = "A scenario folder, its .toml, a zip, a workbook, an .inp file, or sample:weekday|saturday|sunday."
+VARY_HELP = (
+    "Once or twice. Knobs: electric_share (0 to 1), and the factors consumption, battery, charger_kw, charger_points,"
+    " electricity_price, diesel_km_cost and grid_co2."
+)
 
 
 class Method(StrEnum):
@@ -24,7 +29,7 @@ def _work(value: float | None) -> float | None:
     return value
 
 
-def _seconds(value: float | None) -> float | None:
+def seconds(value: float | None) -> float | None:
     if value is not None and not 0 < value < math.inf:
         raise InputError(Fault("not a length of time", "Give seconds, above 0.", field="--time-limit", value=value))
     return value
@@ -46,10 +51,13 @@ WeightFlags = Annotated[
     list[str] | None,
     typer.Option("--weight", metavar="KEY=W", help=f"In place of a profile; repeat it. Keys: {', '.join(CRITERIA)}."),
 ]
+LimitFlags = Annotated[
+    list[str] | None, typer.Option("--limit", metavar="KEY=MAX", help="A cap on a criterion, or on cost; repeat it.")
+]
 TimeLimit = Annotated[
     float | None,
     typer.Option(
-        metavar="S", callback=_seconds, help="Seconds of wall time for one solve, loading included. Default: 30."
+        metavar="S", callback=seconds, help="Seconds of wall time for one solve, loading included. Default: 30."
     ),
 ]
 WorkLimit = Annotated[
@@ -73,18 +81,39 @@ def chosen_weights(profile: str | None, flags: list[str] | None) -> str | Weight
         return profile
     if profile is not None:
         raise InputError(Fault("--profile and --weight exclude each other", "Give one of them."))
-    weights: dict[str, object] = {}
+    return valid_weights({key: _number(text) for key, text in _pairs(flags, "--weight", "blocks=100").items()})
+
+
+def chosen_limits(flags: list[str] | None) -> Limits:
+    return valid_limits({key: _number(text) for key, text in _pairs(flags or [], "--limit", "co2_kg=8000").items()})
+
+
+def varied(flags: list[str] | None, preset: str | None) -> str | dict[str, list[Any]]:
+    """The name of a ready-made sweep, or the settings of each knob."""
+    if bool(flags) == (preset is not None):
+        raise InputError(Fault("a sweep needs --vary or --preset, and not both", "Try --vary battery=1,1.5,2."))
+    pairs = _pairs(flags or [], "--vary", "battery=1,1.5,2")
+    return preset or {knob: [_number(value) for value in text.split(",")] for knob, text in pairs.items()}
+
+
+def _pairs(flags: list[str], option: str, example: str) -> dict[str, str]:
+    pairs: dict[str, str] = {}
     for flag in flags:
-        key, equals, number = (part.strip() for part in flag.partition("="))
+        key, equals, text = (part.strip() for part in flag.partition("="))
         if not equals:
-            raise InputError(Fault("not of the form KEY=W", "Write it as blocks=100.", field="--weight", value=flag))
-        if key in weights:
-            raise InputError(Fault("the criterion has two weights", "Give it once.", field="--weight", value=flag))
-        try:
-            weights[key] = float(number)
-        except ValueError:
-            weights[key] = number  # valid_weights names it, along with any other fault
-    return valid_weights(weights)
+            raise InputError(Fault("not of the form KEY=VALUE", f"Write it as {example}.", field=option, value=flag))
+        if key in pairs:
+            raise InputError(Fault(f"{key} is given twice", "Give it once.", field=option, value=flag))
+        pairs[key] = text
+    return pairs
+
+
+def _number(text: str) -> float | str:
+    """What is no number stays text, to be named along with any other fault."""
+    try:
+        return float(text)
+    except ValueError:
+        return text
 
 
 def require_one_limit(time_limit: float | None, work_limit: float | None) -> None:

@@ -3,7 +3,7 @@
 import math
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from rich.console import Console
@@ -37,6 +37,20 @@ def busy(label: str) -> Iterator[None]:
     with _bar() as bar:
         bar.add_task(label, total=None)
         yield
+
+
+@contextmanager
+def counter(label: str) -> Iterator[Callable[[str], None]]:
+    with _bar() as bar:
+        task, shown = bar.add_task(label, total=None), [""]
+
+        def show(count: str) -> None:
+            bar.update(task, description=f"{label}: {count}")
+            if bar.disable and count != shown[0]:
+                print(f"{label}: {count}", file=sys.stderr, flush=True)
+            shown[0] = count
+
+        yield show
 
 
 @contextmanager

@@ -1,6 +1,5 @@
 """What the commands print. Results go to standard output and notes to standard error; no name is ever markup."""
 
-import math
 import sys
 from collections.abc import Mapping
 
@@ -8,14 +7,14 @@ import pandas as pd
 
 from evsp_core.model.checker import check
 from evsp_core.model.criteria import CRITERIA
-from evsp_core.model.plan import Plan, Status
+from evsp_core.model.measures import MEASURES, describe_limits
+from evsp_core.model.plan import Plan, Status, percent_up
 from evsp_core.model.scenario import Scenario, Timetabled
 from evsp_core.studies.comparison import comparison_table, percent_above_best
 
 
 def percent(gap: float) -> str:
-    """Rounded up, since "within" is a claim."""
-    return f"{math.ceil(round(gap * 10_000, 6)) / 100:.2f}%"
+    return f"{percent_up(gap):.2f}%"
 
 
 def scenario_notes(scenario: Scenario) -> None:
@@ -44,6 +43,8 @@ def plan_result(scenario: Scenario, plan: Plan, stopped: bool) -> None:
     ending = "stopped after" if stopped else "solved in"
     print(f"{scenario.name}: {scenario.n_trips} trips, {ending} {plan.seconds:.1f} s.")
     criteria(scenario, plan)
+    if plan.limits:
+        print(f"Only plans with {describe_limits(plan.limits, scenario.currency)} count.")
     if plan.gap is None:
         print("The plan is valid. How far it is from the best possible is not known.")
     else:
@@ -54,13 +55,13 @@ def plan_result(scenario: Scenario, plan: Plan, stopped: bool) -> None:
 def criteria(scenario: Scenario, plan: Plan) -> None:
     rows = [
         [
-            _label(key, scenario),
-            _figure(key, plan.criteria[key]),
+            label(key, scenario),
+            figure(key, plan.criteria[key]),
             f"weight {plan.weights[key]:g}" if plan.weights.get(key) else "",
         ]
         for key in CRITERIA
     ]
-    _print_columns([*rows, ["Objective", _figure("objective", plan.objective), ""]])
+    print_columns([*rows, ["Objective", figure("objective", plan.objective), ""]])
 
 
 def comparison(scenario: Scenario, plans: Mapping[str, Plan]) -> None:
@@ -68,32 +69,32 @@ def comparison(scenario: Scenario, plans: Mapping[str, Plan]) -> None:
     table = comparison_table(plans)
     rows = [["", *(cell for name in plans for cell in (name, ""))]]
     for key in CRITERIA:
-        rows.append([_label(key, scenario)])
+        rows.append([label(key, scenario)])
         for value, above in zip(table[key], percent_above_best(table[key].round(2)), strict=True):
-            rows[-1] += [_figure(key, value), "best" if above == 0 else "" if pd.isna(above) else f"+{above:,.1f}%"]
-    for label, column, form in (
+            rows[-1] += [figure(key, value), "best" if above == 0 else "" if pd.isna(above) else f"+{above:,.1f}%"]
+    for title, column, form in (
         ("Time (s)", "seconds", "{:.1f}".format),
         ("Time to 1% (s)", "seconds_to_1pct", "{:.1f}".format),
         ("Within, of best possible", "gap", percent),
     ):
         rows.append(
-            [label, *(cell for value in table[column] for cell in ("-" if pd.isna(value) else form(value), ""))]
+            [title, *(cell for value in table[column] for cell in ("-" if pd.isna(value) else form(value), ""))]
         )
-    _print_columns(rows)
+    print_columns(rows)
 
 
-def _label(key: str, scenario: Scenario) -> str:
-    criterion = CRITERIA[key]
+def label(key: str, scenario: Scenario) -> str:
+    criterion = MEASURES[key]
     unit = criterion.unit_in(scenario.currency)
     return criterion.label if unit in criterion.label.lower() else f"{criterion.label} ({unit})"
 
 
-def _figure(key: str, value: float) -> str:
+def figure(key: str, value: float) -> str:
     return f"{value:,.0f}" if key == "blocks" else f"{value:z,.2f}"
 
 
-def _print_columns(rows: list[list[str]]) -> None:
+def print_columns(rows: list[list[str]]) -> None:
     # Plain padding, as a table fitted to the terminal's width would cut figures short.
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for label, *cells in rows:
-        print("  ".join([label.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]).rstrip())
+    for title, *cells in rows:
+        print("  ".join([title.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]).rstrip())

@@ -15,6 +15,7 @@ from evsp_core.cli.progress import busy, solve_progress
 from evsp_core.model.criteria import Weights
 from evsp_core.model.errors import Fault, InputError
 from evsp_core.model.folders import writing_to
+from evsp_core.model.measures import Limits
 from evsp_core.model.plan import Plan
 from evsp_core.model.scenario import Scenario
 from evsp_core.solver.api import DEFAULT_TIME_LIMIT_S
@@ -59,7 +60,7 @@ class Solver:
     threads: int | None
     method: str = "auto"
 
-    def solve(self, label: str, weights: str | Weights, start: Plan | None) -> Plan:
+    def solve(self, label: str, weights: str | Weights, start: Plan | None, limits: Limits | None = None) -> Plan:
         spent = time.monotonic() - self.started
         limit_s = self.time_limit or DEFAULT_TIME_LIMIT_S
         remaining = None if self.work_limit else max(limit_s - spent - _SAVING_S, min(limit_s, _LEAST_SOLVE_S))
@@ -67,6 +68,7 @@ class Solver:
             plan = solver.solve(
                 self.scenario,
                 weights,
+                limits=limits,
                 time_limit=remaining,
                 work_limit=self.work_limit,
                 seed=self.seed,
@@ -82,7 +84,9 @@ class Solver:
         return replace(plan, seconds=round(plan.seconds + spent, 3), progress=progress)
 
 
-def write_model_file(scenario: Scenario, weights: Weights, file: Path, plan_folder: Path | None) -> None:
+def write_model_file(
+    scenario: Scenario, weights: Weights, limits: Limits, file: Path, plan_folder: Path | None
+) -> None:
     from evsp_core.solver.milp import write_model
 
     if file.suffix.lower() not in (".lp", ".mps"):
@@ -94,5 +98,5 @@ def write_model_file(scenario: Scenario, weights: Weights, file: Path, plan_fold
         raise InputError(Fault("the file is inside the plan's folder", remedy, "", "", "--write-model", str(file)))
     with writing_to(file), tempfile.TemporaryDirectory(dir=file.parent) as work, busy("Writing the model"):
         draft = Path(work, f"model{file.suffix.lower()}")
-        write_model(scenario, weights, draft)
+        write_model(scenario, weights, draft, limits)
         draft.replace(file)

@@ -1,7 +1,8 @@
 """A plan: its events, its criteria, and how good it is proven to be."""
 
 import json
-from dataclasses import asdict, dataclass
+import math
+from dataclasses import asdict, dataclass, field
 from enum import StrEnum
 from os import PathLike
 from pathlib import Path
@@ -39,6 +40,11 @@ def relative_gap(objective: float, bound: float | None) -> float | None:
     return None if bound is None else max(objective - bound, 0) / max(abs(objective), 1e-9)
 
 
+def percent_up(gap: float, digits: int = 2) -> float:
+    """Rounded up, since "within" is a claim."""
+    return math.ceil(round(gap * 10 ** (digits + 2), 6)) / 10**digits
+
+
 def proven_status(objective: float, bound: float | None) -> Status:
     gap = relative_gap(objective, bound)
     return Status.OPTIMAL if gap is not None and gap <= OPTIMAL_GAP else Status.FEASIBLE
@@ -58,6 +64,8 @@ class Plan:
     seconds: float = 0.0
     seed: int = 0
     progress: tuple[Improvement, ...] = ()
+    limits: dict[str, float] = field(default_factory=dict)  # the bound is on the plans that keep these
+    broken_rules: tuple[str, ...] = ()  # only a baseline has any
 
     @property
     def gap(self) -> float | None:
@@ -78,6 +86,8 @@ class Plan:
             "seconds": self.seconds,
             "seed": self.seed,
             "progress": [asdict(step) for step in self.progress],
+            **({"limits": self.limits} if self.limits else {}),
+            **({"broken_rules": list(self.broken_rules)} if self.status is Status.BASELINE else {}),
         }
 
     def files(self) -> dict[str, str]:

@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Annotated
@@ -14,6 +15,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from evsp_core.model.clock import format_time
 from evsp_core.model.criteria import CRITERIA
 from evsp_core.model.errors import Fault, InputError, suggest
+from evsp_core.model.measures import unknown_measure
 from evsp_core.model.plan import (
     EVENT_COLUMNS,
     EVENT_KINDS,
@@ -59,6 +61,8 @@ class _Summary(_Record):
     seconds: float = 0.0
     seed: int = 0
     progress: tuple[_Step, ...] = ()
+    limits: dict[str, float] = {}
+    broken_rules: tuple[str, ...] = ()
 
 
 def load_plan(folder: str | PathLike[str]) -> Plan:
@@ -142,6 +146,7 @@ def _summary(text: str) -> _Summary:
         for key in CRITERIA
         if key not in summary.criteria
     ]
+    faults += [replace(fault, file=SUMMARY_FILE) for key in summary.limits for fault in unknown_measure(key, "limits")]
     if faults:
         raise InputError(*faults)
     weights = {key: summary.weights[key] for key in CRITERIA if key in summary.weights}

@@ -2,6 +2,8 @@
 
 import os
 import sqlite3
+import zipfile
+import zlib
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from itertools import chain
@@ -10,6 +12,7 @@ from pathlib import Path
 from platformdirs import user_data_path
 
 from evsp_core.model.errors import Fault, InputError
+from evsp_core.runs.archives import unpack
 
 STORE_FILE = "runs.sqlite"
 STORE_FORMAT = 2
@@ -50,6 +53,18 @@ _FORMAT_1 = (
 _FORMAT_2 = (
     "ALTER TABLE runs ADD COLUMN name TEXT NOT NULL DEFAULT ''",
     "ALTER TABLE runs ADD COLUMN seat INTEGER NOT NULL DEFAULT 0",  # of the worker that took it
+    "ALTER TABLE runs ADD COLUMN limits TEXT NOT NULL DEFAULT '{}'",  # JSON object, by measure
+    "ALTER TABLE runs ADD COLUMN study TEXT NOT NULL DEFAULT '{}'",  # JSON: x and y, or vary and seconds
+    """CREATE TABLE points (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        run_id INTEGER NOT NULL REFERENCES runs ON DELETE CASCADE,
+        key TEXT NOT NULL,        -- JSON list
+        scenario_id TEXT REFERENCES scenarios,
+        criteria TEXT NOT NULL,
+        reason TEXT NOT NULL,
+        archive BLOB,
+        UNIQUE (run_id, key)
+    )""",
     "CREATE TABLE profiles (name TEXT PRIMARY KEY, weights TEXT NOT NULL)",
     """CREATE TABLE remedies (
         id INTEGER PRIMARY KEY,
@@ -92,6 +107,27 @@ def transaction(path: Path, *, write: bool = False) -> Iterator[sqlite3.Connecti
         if error.sqlite_errorcode & 0xFF in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR):
             raise damaged(path, error) from error
         raise _unusable(path, error) from error
+
+
+class Database:
+    """Single statements, each in a transaction of its own."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+
+    def read(self, query: str, *values: object) -> list[sqlite3.Row]:
+        with transaction(self.path) as db:
+            return db.execute(query, values).fetchall()
+
+    def write(self, statement: str, *values: object) -> list[sqlite3.Row]:
+        with transaction(self.path, write=True) as db:
+            return db.execute(statement, values).fetchall()
+
+    def unpack(self, archive: bytes) -> dict[str, bytes]:
+        try:
+            return unpack(archive)
+        except (zipfile.BadZipFile, zlib.error, EOFError, ValueError, NotImplementedError) as error:
+            raise damaged(self.path, error) from error
 
 
 def prepare(path: Path) -> None:

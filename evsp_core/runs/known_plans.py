@@ -1,46 +1,48 @@
-"""The best answer to new weights among the plans that earlier runs left behind."""
+"""The best answers among the plans that earlier runs and studies left behind."""
 
-from dataclasses import replace
+from collections.abc import Callable, Mapping
+from functools import partial
 
 from evsp_core.model.checker import check
 from evsp_core.model.criteria import PROFILES, Weights, weighted_sum
-from evsp_core.model.plan import Improvement, Plan, Status
+from evsp_core.model.measures import keeps, measure
+from evsp_core.model.plan import Plan
 from evsp_core.model.scenario import Scenario
 from evsp_core.runs.store import Store
+from evsp_core.studies.carrying import rescored
+from evsp_core.studies.front import Front, undominated
 
 
-def best_known(store: Store, scenario_id: str, scenario: Scenario, weights: Weights) -> Plan | None:
-    """The stored plan with the least objective under these weights; ties go to the cheaper plan."""
-    ties = PROFILES[scenario.tie_profile]
-    runs = [run for run in store.runs(scenario_id) if run.revision]
-    for run in sorted(runs, key=lambda run: (weighted_sum(weights, run.criteria), weighted_sum(ties, run.criteria))):
-        stored = store.plan(run.id)
-        if stored and not check(scenario, plan := rescored(stored, weights)):
+def _known(store: Store, scenario_id: str) -> list[tuple[dict[str, float], Callable[[], Plan | None]]]:
+    """The criteria of each, and the way to the whole plan."""
+    runs = [(run.criteria, partial(store.plan, run.id)) for run in store.runs(scenario_id) if run.revision]
+    return [
+        *runs,
+        *((point.criteria, partial(store.points.plan, point.id)) for point in store.points.of_scenario(scenario_id)),
+    ]
+
+
+def best_known(
+    store: Store, scenario_id: str, scenario: Scenario, weights: Weights, limits: Mapping[str, float] | None = None
+) -> Plan | None:
+    """The stored plan within the limits that has the least objective; ties go to the cheaper plan."""
+    ties, limits = PROFILES[scenario.tie_profile], limits or {}
+    known = sorted(
+        _known(store, scenario_id), key=lambda pair: (weighted_sum(weights, pair[0]), weighted_sum(ties, pair[0]))
+    )
+    for criteria, read in known:
+        if (
+            keeps(limits, criteria)
+            and (stored := read())
+            and not check(scenario, plan := rescored(stored, weights, limits))
+        ):
             return plan
     return None
 
 
-def rescored(plan: Plan, weights: Weights) -> Plan:
-    """The same blocks under other weights. What was proven for the old weights says nothing about the new."""
-    if weights == plan.weights:
-        return plan
-    return _unproven(plan, weights)
-
-
-def carried_over(plan: Plan, scenario: Scenario, weights: Weights) -> Plan | None:
-    """A plan of the scenario before an edit, if it still keeps the rules and its figures still hold."""
-    moved = _unproven(replace(plan, scenario=scenario.name), weights)
-    return None if check(scenario, moved) else moved
-
-
-def _unproven(plan: Plan, weights: Weights) -> Plan:
-    objective = weighted_sum(weights, plan.criteria)
-    return replace(
-        plan,
-        weights=weights,
-        objective=objective,
-        status=Status.FEASIBLE,
-        bound=None,
-        seconds=0.0,
-        progress=(Improvement(0.0, objective, None),),
+def known_front(store: Store, scenario_id: str, scenario: Scenario, x: str, y: str) -> Front:
+    known = _known(store, scenario_id)
+    plans = (
+        known[k][1]() for k in undominated([(measure(x, criteria), measure(y, criteria)) for criteria, _ in known])
     )
+    return Front(x, y).with_plans(plan for plan in plans if plan and not check(scenario, plan))

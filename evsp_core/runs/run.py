@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any
 
 from evsp_core.model.criteria import Weights, weighted_sum
 from evsp_core.model.plan import relative_gap
@@ -19,6 +20,8 @@ class State(StrEnum):
 class Purpose(StrEnum):
     PLAN = "plan"  # somebody is watching: it goes first, and starts from the best plan known
     COMPARISON = "comparison"  # starts from nothing, so that its times mean something
+    FRONT = "front"
+    SWEEP = "sweep"
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,8 @@ class Run:
     visitor: str
     purpose: Purpose
     weights: Weights
+    limits: dict[str, float]
+    study: dict[str, Any]  # what a front or a sweep is of; empty for a single solve
     time_limit_s: float
     state: State
     stop_requested: bool

@@ -10,6 +10,7 @@ from pathlib import Path
 from evsp_core.runs.database import default_home, worker_seat
 from evsp_core.runs.run import State
 from evsp_core.runs.store import Store
+from evsp_core.studies.workers import core_count
 
 WORKER_DIED = "The solver's process ended unexpectedly."
 NEVER_BEGAN = "The dashboard was closed before this solve began."
@@ -21,8 +22,7 @@ MOST_SEATS = 4  # each worker keeps some 250 MB
 
 def seat_count() -> int:
     """A solve uses two cores."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(max(cores // 2, 1), MOST_SEATS)
+    return min(max(core_count() // 2, 1), MOST_SEATS)
 
 
 class Supervisor:

@@ -20,10 +20,12 @@ from evsp_core.runs.database import worker_seat
 from evsp_core.runs.known_plans import best_known
 from evsp_core.runs.run import Purpose, Run, State
 from evsp_core.runs.store import Store
-from evsp_core.runs.supervisor import WORKER_DIED
+from evsp_core.runs.study_runs import carry_out_study
+from evsp_core.runs.supervisor import WORKER_DIED, seat_count
 from evsp_core.solver import solve
 from evsp_core.solver.updates import Update
 from evsp_core.studies.remedies import find_remedies
+from evsp_core.studies.workers import core_count
 
 POLL_S = 0.2
 REPORT_S = 0.5
@@ -72,23 +74,11 @@ def carry_out(store: Store, run: Run, closing: threading.Event) -> None:
     reason = ""
     try:
         scenario = store.scenario(run.scenario_id)
-        # Look again: the run that this one replaced may have found more since the request.
-        start = best_known(store, run.scenario_id, scenario, run.weights) if run.purpose is Purpose.PLAN else None
-        reporter.keep(start)
-        plan = solve(
-            scenario,
-            run.weights,
-            time_limit=run.time_limit_s,
-            seed=run.id if start else 0,  # asking again should not retrace the same search
-            start=start,
-            on_update=reporter.on_update,
-            should_stop=reporter.should_stop,
-        )
-        reporter.on_update(Update(plan.seconds, "", plan, plan.bound))
+        (_study if run.study else _solve)(reporter, scenario)
         state = State.STOPPED if reporter.stopped else State.DONE
     except NoPlanError as error:
         state, reason = (State.STOPPED, "") if reporter.stopped and not error.proven else (State.NO_PLAN, str(error))
-        if not reporter.stopped and run.purpose is Purpose.PLAN:
+        if not reporter.stopped and run.purpose is Purpose.PLAN and not run.limits:
             store.explain(run.id, reason)
             reason += _look_for_remedies(reporter, scenario)
     except InputError as error:
@@ -98,6 +88,39 @@ def carry_out(store: Store, run: Run, closing: threading.Event) -> None:
         state, reason = State.FAILED, f"The solver failed ({type(error).__name__}: {error})."
     reporter.flush()
     store.finish(run.id, state, reason)
+
+
+def _solve(reporter: Reporter, scenario: Scenario) -> None:
+    store, run, start, pool = reporter.store, reporter.run, None, []
+    if run.purpose is Purpose.PLAN:
+        # Look again: the run that this one replaced may have found more since the request.
+        start = best_known(store, run.scenario_id, scenario, run.weights, run.limits)
+        if run.limits and (uncapped := best_known(store, run.scenario_id, scenario, run.weights)):
+            pool.append(uncapped)
+    reporter.keep(start)
+    plan = solve(
+        scenario,
+        run.weights,
+        limits=run.limits,
+        time_limit=run.time_limit_s,
+        seed=run.id if start else 0,  # asking again should not retrace the same search
+        start=start,
+        pool=pool,
+        on_update=reporter.on_update,
+        should_stop=reporter.should_stop,
+    )
+    reporter.on_update(Update(plan.seconds, "", plan, plan.bound))
+
+
+def _study(reporter: Reporter, scenario: Scenario) -> None:
+    began = time.monotonic()
+    stage = "Finding the front" if reporter.run.purpose is Purpose.FRONT else "Solving each setting"
+
+    def should_stop() -> bool:
+        reporter.on_update(Update(time.monotonic() - began, stage, None, None))
+        return reporter.should_stop()
+
+    carry_out_study(reporter.store, reporter.run, scenario, core_count() // seat_count(), should_stop)
 
 
 def _look_for_remedies(reporter: Reporter, scenario: Scenario) -> str:

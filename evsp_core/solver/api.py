@@ -6,7 +6,9 @@ import time
 from collections.abc import Callable, Mapping
 from numbers import Integral, Real
 
+from evsp_core.model.checker import check
 from evsp_core.model.errors import Fault, InputError, NoPlanError, suggest
+from evsp_core.model.measures import describe_limits, valid_limits
 from evsp_core.model.plan import OPTIMAL_GAP, Plan
 from evsp_core.model.scenario import Scenario, resolve_weights
 from evsp_core.solver.budget import Budget, WorkBudget
@@ -25,6 +27,7 @@ def solve(
     scenario: Scenario,
     weights: str | Mapping[str, float] | None = None,
     *,
+    limits: Mapping[str, float] | None = None,
     time_limit: float | None = None,
     work_limit: float | None = None,
     seed: int = 0,
@@ -32,6 +35,7 @@ def solve(
     threads: int | None = None,
     method: str = "auto",
     start: Plan | None = None,
+    pool: list[Plan] | None = None,
     on_update: OnUpdate | None = None,
     should_stop: Callable[[], bool] | None = None,
 ) -> Plan:
@@ -39,6 +43,8 @@ def solve(
 
     ``weights`` is a profile's name or a weight per criterion. The solve ends sooner once the plan is proven within
     ``gap`` and ties are settled, or when ``should_stop()`` is true. ``start`` is a plan to improve on.
+    ``limits`` caps criteria, or ``cost``; the bound is then that of the plans within them. Such a solve learns from the
+    plans in ``pool``, and adds those that it finds on its way.
     ``work_limit``, in place of ``time_limit``, gives the same plan for the same seed each time. It uses one core, and
     one unit is about a second of that.
     ``on_update`` and ``should_stop`` are called from the caller's thread, several times a second.
@@ -47,21 +53,32 @@ def solve(
     started = time.monotonic()
     _check_arguments(time_limit, work_limit, seed, gap, threads, method)
     time_limit = DEFAULT_TIME_LIMIT_S if time_limit is None else time_limit
-    incumbent = Incumbent(scenario, resolve_weights(scenario, weights), int(seed), started, on_update)
+    incumbent = Incumbent(
+        scenario, resolve_weights(scenario, weights), int(seed), started, on_update, valid_limits(limits or {})
+    )
     should_stop = should_stop or (lambda: False)
     failure: NoPlanError | None = None
-    if start is not None:
-        incumbent.offer(Draft(start.events, start.criteria))
-        incumbent.rejected.clear()  # one that no longer fits can still give the search its blocks
+    pool = [] if pool is None else pool
+    if start is not None and incumbent.limits and not check(scenario, start):
+        pool.append(start)
+    for known in filter(None, [start, *pool]):
+        incumbent.offer(Draft(known.events, known.criteria))
+    incumbent.rejected.clear()  # a start that no longer fits can still give the search its blocks
+    is_provable = method == "auto" and scenario.n_trips <= PROVABLE_TRIPS and work_limit is None
+    # Prices prove little about a cap on so few trips, so there the paper's model goes first.
+    if is_provable and incumbent.limits and _finish_exactly(incumbent, time_limit / 2 + 0.5, gap, should_stop):
+        raise NoPlanError([_no_solution(incumbent)], proven=True)
     try:
         if method == "milp":
             _solve_milp(incumbent, time_limit, gap, should_stop)
         else:
-            _solve_fast(incumbent, time_limit, work_limit, gap, threads or os.cpu_count() or 1, start, should_stop)
+            _solve_fast(
+                incumbent, time_limit, work_limit, gap, threads or os.cpu_count() or 1, start, pool, should_stop
+            )
     except NoPlanError as error:
         failure = error
-    is_open = method == "auto" and scenario.n_trips <= PROVABLE_TRIPS and not (failure and failure.proven)
-    if is_open and work_limit is None and _finish_exactly(incumbent, time_limit, gap, should_stop):
+    is_open = is_provable and not incumbent.limits and not (failure and failure.proven)
+    if is_open and _finish_exactly(incumbent, time_limit, gap, should_stop):
         failure = NoPlanError([NO_SOLUTION, *(failure.reasons[:-1] if failure else ())], proven=True)
     if (plan := incumbent.final_plan()) is None:
         raise failure or NoPlanError([], proven=False)
@@ -108,8 +125,12 @@ def _solve_fast(
     gap: float,
     threads: int,
     start: Plan | None,
+    pool: list[Plan],
     should_stop: Callable[[], bool],
 ) -> None:
+    if incumbent.limits and incumbent.is_within(gap):
+        return
+    from evsp_core.solver.capped import CappedSolve
     from evsp_core.solver.fast import solve_fast  # numba takes a while to import, and the MILP does without it
     from evsp_core.solver.warmup import compile_once
 
@@ -128,7 +149,16 @@ def _solve_fast(
             raise NoPlanError(["The solve was stopped before its first plan."], proven=False) from None
         return
     budget = Budget(time_limit, incumbent.started) if work_limit is None else WorkBudget(work_limit)
-    solve_fast(incumbent, budget, gap, threads, start, should_stop)
+    if incumbent.limits:
+        CappedSolve(incumbent, budget, gap, threads, pool, should_stop).run()
+    else:
+        solve_fast(incumbent, budget, gap, threads, start, should_stop)
+
+
+def _no_solution(incumbent: Incumbent) -> str:
+    if not incumbent.limits:
+        return NO_SOLUTION
+    return f"No plan keeps the rules with {describe_limits(incumbent.limits, incumbent.scenario.currency)}."
 
 
 def _finish_exactly(incumbent: Incumbent, time_limit: float, gap: float, should_stop: Callable[[], bool]) -> bool:
@@ -154,6 +184,7 @@ def _solve_milp(incumbent: Incumbent, time_limit: float, gap: float, should_stop
     result = solve_milp(
         incumbent.scenario,
         incumbent.weights,
+        limits=incumbent.limits,
         time_limit=time_limit - incumbent.seconds,
         gap=gap,
         seed=incumbent.seed,
@@ -164,5 +195,5 @@ def _solve_milp(incumbent: Incumbent, time_limit: float, gap: float, should_stop
         incumbent.offer(result.draft)
     incumbent.raise_bound(result.bound)
     if incumbent.plan is None:
-        reason = NO_SOLUTION if result.infeasible else "Allow more time, or use --method auto."
+        reason = _no_solution(incumbent) if result.infeasible else "Allow more time, or use --method auto."
         raise NoPlanError([reason], proven=result.infeasible)

@@ -3,7 +3,8 @@
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import highspy
 
@@ -34,6 +35,11 @@ class Budget:
     def before(self, mark_s: float) -> bool:
         return self.left_s > 0 and self.used_s < mark_s
 
+    @contextmanager
+    def part(self, seconds: float) -> Iterator["Budget"]:
+        """For a solve within this one, which may stop without ending it."""
+        yield Budget(seconds, time.monotonic())
+
     def highs(self) -> highspy.Highs:
         """A silent HiGHS that gives up when the solve is stopped."""
         highs = highspy.Highs()
@@ -61,6 +67,14 @@ class WorkBudget(Budget):
 
     def every(self, period_s: float, call: Callable[[], None]) -> None:
         self._period_s, self._call = period_s, call
+
+    @contextmanager
+    def part(self, seconds: float) -> Iterator[Budget]:
+        part = WorkBudget(seconds)
+        try:
+            yield part
+        finally:
+            self.spend(max(part.used_s, 0.01))
 
     def spend(self, nominal_s: float) -> None:
         self._work_s += nominal_s

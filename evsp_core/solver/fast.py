@@ -68,6 +68,19 @@ def _run_in_threads(jobs: list[Callable[[], None]], reporter: Reporter) -> None:
             reporter.budget.stopped.set()
 
 
+def run_jobs(jobs: list[Callable[[], None]], reporter: Reporter) -> None:
+    """Each in a thread of its own. A budget of work serves one job."""
+    # The matrices are small, and BLAS's own threads would only spin on the workers' cores.
+    with threadpool_limits(1, "blas"):
+        if isinstance(reporter.budget, WorkBudget):
+            # What the reporter sees decides when the solve ends, so it must look at the same points every time.
+            reporter.budget.every(POLL_S, reporter.look)
+            jobs[0]()
+        else:
+            _run_in_threads(jobs, reporter)
+    reporter.look(is_last=True)
+
+
 def solve_fast(
     incumbent: Incumbent, budget: Budget, gap: float, threads: int, start: Plan | None, should_stop: Callable[[], bool]
 ) -> None:
@@ -82,17 +95,8 @@ def solve_fast(
     board = pipeline.board
     reporter = Reporter(instance, board, incumbent, budget, gap, should_stop)
 
-    # The matrices are small, and BLAS's own threads would only spin on the workers' cores.
-    with threadpool_limits(1, "blas"):
-        if isinstance(budget, WorkBudget):
-            # What the reporter sees decides when the solve ends, so it must look at the same points every time.
-            budget.every(POLL_S, reporter.look)
-            pipeline.run_alone()
-        else:
-            sides = [pipeline.run_search_side, pipeline.run_flow_side]
-            _run_in_threads([pipeline.run_alone] if threads == 1 else sides, reporter)
-    reporter.look(is_last=True)
-
+    is_alone = threads == 1 or isinstance(budget, WorkBudget)
+    run_jobs([pipeline.run_alone] if is_alone else [pipeline.run_search_side, pipeline.run_flow_side], reporter)
     if incumbent.plan is None:
         if board.impossible:
             raise NoPlanError([board.impossible], proven=True)

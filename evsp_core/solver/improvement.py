@@ -54,6 +54,13 @@ class Improver:
         self.searcher.penalty = 1
         self._cycle(min(self.n_trips / 600, share * self.budget.left_s), LOW_HEAT / 4)
 
+    def search_from(self, start: Start, seconds: float, failures: int) -> None:
+        """One short search. Small problems get a hotter one after each failure."""
+        self.searcher.load(*start)
+        self.searcher.penalty = 1
+        heat = LOW_HEAT * 4 ** (failures % 6) if self.n_trips < SMALL_TRIPS else LOW_HEAT / 2
+        self._anneal(min(seconds, self.budget.left_s), heat)
+
     def until_dived(self) -> None:
         while self.board.dived is None and self.goes_on():
             self._anneal(0.5, LOW_HEAT, lambda: self.board.dived is not None)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from evsp_core.model.checker import check
 from evsp_core.model.criteria import PROFILES, Weights, weighted_sum
+from evsp_core.model.measures import Limits, keeps
 from evsp_core.model.plan import Improvement, Plan, proven_status
 from evsp_core.model.scenario import Scenario
 from evsp_core.solver.itinerary import Draft
@@ -15,9 +16,15 @@ SAME = 1e-9  # objectives that differ by less than this fraction are a tie
 
 class Incumbent:
     def __init__(
-        self, scenario: Scenario, weights: Weights, seed: int, started: float, on_update: OnUpdate | None
+        self,
+        scenario: Scenario,
+        weights: Weights,
+        seed: int,
+        started: float,
+        on_update: OnUpdate | None,
+        limits: Limits | None = None,
     ) -> None:
-        self.scenario, self.weights, self.seed = scenario, weights, seed
+        self.scenario, self.weights, self.limits, self.seed = scenario, weights, limits or {}, seed
         self.started, self.on_update = started, on_update
         self.plan: Plan | None = None
         self.bound: float | None = None
@@ -29,6 +36,8 @@ class Incumbent:
 
     def offer(self, draft: Draft) -> bool:
         """Take a plan if it is better, or as good and cheaper, and valid. Tells whether it was taken."""
+        if not keeps(self.limits, draft.criteria):
+            return False
         objective = weighted_sum(self.weights, draft.criteria)
         if self.plan is not None:
             rise = (objective - self.plan.objective) / max(abs(objective), 1e-9)
@@ -38,7 +47,15 @@ class Incumbent:
             ):
                 return False
         progress = self.plan.progress if self.plan else ()
-        plan = Plan(self.scenario.name, draft.events, self.weights, draft.criteria, objective, seed=self.seed)
+        plan = Plan(
+            self.scenario.name,
+            draft.events,
+            self.weights,
+            draft.criteria,
+            objective,
+            seed=self.seed,
+            limits=self.limits,
+        )
         if violations := check(self.scenario, plan):
             self.rejected.append(str(violations[0]))
             return False

@@ -1,14 +1,14 @@
 """From a solver's decisions (which trips, which way, when to charge) to a plan's events and criteria."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from evsp_core.model.clock import DAY_S, format_time
+from evsp_core.model.clock import DAY_S, format_time, parse_time
 from evsp_core.model.criteria import CRITERIA
 from evsp_core.model.plan import EVENT_COLUMNS
 from evsp_core.model.scenario import Benchmark, Timetabled
@@ -59,29 +59,46 @@ class _Logbook:
         self.total = dict.fromkeys(CRITERIA, 0.0)
 
     def add_block(self, block_id: str, block: Itinerary) -> None:
-        self.bus = self.scenario.vehicle_types[block.vehicle_type]
-        self.heading = (block_id, block.depot, block.vehicle_type)
-        self.soc = self.bus.soc_max if self.bus.electric else math.nan
-        self.place = block.depot
-        self.total["blocks"] += 1
-        self.total["vehicle_cost"] += self.bus.cost_per_day
         trips = [self.trips[row] for row in block.trips]
-
+        self._open(block_id, block.depot, block.vehicle_type, trips)
         self._pull_out(block.links[0], trips[0])
         self._run(trips[0])
-        for (earlier, trip), calls in zip(pairwise(trips), block.links[1:-1], strict=True):
+        for trip, calls in zip(trips[1:], block.links[1:-1], strict=True):
             self._call_at(calls)
             if self.place == block.depot:  # a bus waits at home rather than at the stop
                 self.now = trip.departure_s - self.roads.drive(self.place, trip.from_stop)[1]
             self._deadhead(trip.from_stop)
             self._run(trip)
-            self.total["standstill_min"] += (trip.departure_s - earlier.arrival_s) / 60
-            if earlier.line != trip.line:
-                self.total["line_changes"] += self.penalties.get((earlier.line, trip.line), 1)
         self._call_at(block.links[-1])
         self._drive("pull_in", block.depot)
         for charge in block.night:
             self._charge(charge)
+
+    def copy_block(self, events: Sequence[Any], rows: Mapping[str, int]) -> None:
+        """The same events at the same times, with each charge cut to what the battery has room for."""
+        first, trips = events[0], [self.trips[rows[event.trip_id]] for event in events if event.kind == "trip"]
+        self._open(first.block_id, first.depot, first.vehicle_type, trips)
+        for event in events:
+            self.now = parse_time(event.start)
+            if event.kind == "trip":
+                self._run(self.trips[rows[event.trip_id]])
+            elif event.kind == "charge":
+                room_kwh = max(0.0, (self.bus.soc_max - self.soc) * (self.bus.battery_kwh or 0))
+                self._charge(Charge(event.charger, self.now, parse_time(event.end), min(event.kwh, room_kwh)))
+            else:
+                self._drive(event.kind, event.to)
+
+    def _open(self, block_id: str, depot: str, vehicle_type: str, trips: Sequence[Any]) -> None:
+        self.bus = self.scenario.vehicle_types[vehicle_type]
+        self.heading = (block_id, depot, vehicle_type)
+        self.soc = self.bus.soc_max if self.bus.electric else math.nan
+        self.place = depot
+        self.total["blocks"] += 1
+        self.total["vehicle_cost"] += self.bus.cost_per_day
+        for earlier, trip in pairwise(trips):
+            self.total["standstill_min"] += (trip.departure_s - earlier.arrival_s) / 60
+            if earlier.line != trip.line:
+                self.total["line_changes"] += self.penalties.get((earlier.line, trip.line), 1)
 
     def _pull_out(self, calls: Sequence[Call], first: Any) -> None:
         """Leave just in time for the first charge or, with none, for the first trip."""
@@ -151,6 +168,18 @@ def draft_timetabled(scenario: Timetabled, roads: Roads, blocks: Sequence[Itiner
     ordered = sorted(blocks, key=lambda b: (b.depot, b.vehicle_type, book.trips[b.trips[0]].departure_s, b.trips[0]))
     for number, block in enumerate(ordered, 1):
         book.add_block(f"B{number}", block)
+    return Draft(pd.DataFrame(book.rows, columns=list(EVENT_COLUMNS)), book.total)
+
+
+def redraft(scenario: Timetabled, roads: Roads, events: pd.DataFrame) -> Draft | None:
+    """A plan's events under a scenario's figures. None if they name something that the scenario lacks."""
+    book, rows = _Logbook(scenario, roads), {trip_id: row for row, trip_id in enumerate(scenario.trips.trip_id)}
+    known: dict[str, Iterable[str]] = {"trip_id": rows, "charger": scenario.chargers, "to": roads.index}
+    known |= {"vehicle_type": scenario.vehicle_types, "depot": scenario.depots}
+    if any({*events[column].tolist()} - {"", *names} for column, names in known.items()):
+        return None
+    for _, block in groupby(events.astype(object).itertuples(), lambda event: event.block_id):
+        book.copy_block(list(block), rows)
     return Draft(pd.DataFrame(book.rows, columns=list(EVENT_COLUMNS)), book.total)
 
 

@@ -27,6 +27,7 @@ class Landscape(NamedTuple):
     neighbours: Array
     unit_cost: float  # of an ordinary link: the scale of temperatures and penalties
     longest_block: int
+    caps: layout.Caps = layout.blank_caps(0)  # a search writes to them, so none may share any
 
 
 def _longest_block(p: Problem) -> int:
@@ -91,6 +92,7 @@ class Searcher:
             current,
             best,
             bench,
+            landscape.caps,
             np.zeros(n, np.int64),
             np.zeros(len(p.fleets), np.int64),
             landscape.neighbours,
@@ -113,6 +115,7 @@ class Searcher:
         s = self.state
         s.bench.bookings.fill(0)
         s.used.fill(0)
+        s.caps.limits["level"] = 0
         s.current.totals["n_blocks"] = s.current.totals["cost"] = 0
         s.control["violation"] = s.control["n_violating"] = s.control["extra_buses"] = 0
         s.best.totals["cost"] = np.inf
@@ -221,6 +224,12 @@ def snapshot(schedule: Schedule) -> Schedule:
     rows, length, n_charges = len(blocks), blocks["n_trips"].max(), blocks["n_charges"].max()
     parts = schedule.trips[:rows, :length], schedule.routes[:rows, : length + 1], schedule.charges[:rows, :n_charges]
     return Schedule(blocks, parts[0].copy(), parts[1].copy(), parts[2].copy(), copy.deepcopy(schedule.totals))
+
+
+def start_from(schedule: Schedule) -> Start:
+    """For a search under other weights than the schedule's."""
+    blocks, counts = blocks_of(schedule), schedule.blocks["n_charges"]
+    return Start(blocks, {trips[0]: schedule.charges[row, : counts[row]] for row, (_, trips) in enumerate(blocks)})
 
 
 def blocks_of(schedule: Schedule) -> list[Block]:

@@ -1,6 +1,7 @@
 """A draft's values as inputs, made from the schema, each with its faults under it."""
 
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 import streamlit as st
 from pydantic.fields import FieldInfo
@@ -30,7 +31,7 @@ def field(
     """``choices`` has a text for each value. In a grid, the column's head stands for the label."""
     kind, value, name = kind_of(about), draft.get(location), widget_name(location)
     label, hint = plain(title(draft, about)), None if in_grid else about.description
-    visibility = {"label_visibility": "collapsed"} if in_grid else {}
+    visibility: dict[str, Any] = {"label_visibility": "collapsed"} if in_grid else {}
 
     def keep(new: object) -> None:
         draft.set(location, new)
@@ -68,7 +69,7 @@ def form(
 ) -> None:
     keys = list(fields)
     for first in range(0, len(keys), PER_ROW):
-        for cell, key in zip(st.columns(PER_ROW), keys[first : first + PER_ROW], strict=False):
+        for cell, key in zip(st.columns(min(PER_ROW, len(keys))), keys[first : first + PER_ROW], strict=False):
             with cell:
                 field(draft, (*table, key), fields[key], (choices or {}).get(key))
 

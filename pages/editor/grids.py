@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -72,7 +73,7 @@ def _line_table(draft: Draft) -> None:
 
     options = [bus["id"] for bus in draft.data["vehicle_types"]]
     types = st.column_config.MultiselectColumn("Only these types (empty: any)", options=options, width="large")
-    look = {"hide_index": True, "height": min(35 * len(table) + 38, 283)}
+    look: dict[str, Any] = {"hide_index": True, "height": min(35 * len(table) + 38, 318)}
     st.data_editor(table, column_config={"Types": types}, disabled=["Line", "Trips"], key=key, on_change=keep, **look)
 
 

@@ -1,5 +1,7 @@
 """Choosing a sample, or uploading a file."""
 
+from typing import Any
+
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
@@ -9,7 +11,6 @@ from evsp_core.model.scenario import Scenario
 from evsp_core.readers import load_scenario
 from evsp_core.readers.gtfs import FeedOverview, default_day
 from evsp_core.readers.samples import SAMPLE_PREFIX, SAMPLES
-from evsp_core.readers.sources import WORKBOOKS
 from evsp_core.runs.uploads import Upload
 from pages.widgets.drawing import chart
 from pages.widgets.wording import counted
@@ -19,7 +20,7 @@ def chosen_scenario() -> Scenario | None:
     """The scenario that the visitor has just chosen, if any. Raises InputError."""
     file = st.file_uploader(
         "**Your own city**: a GTFS zip, a scenario zip, a workbook or an .inp instance",
-        [".zip", ".inp", *WORKBOOKS],
+        [".zip", ".xlsx", ".inp"],
     )
     import_choices = st.container(gap="xsmall")
     st.markdown("**The sample city**, which is invented")
@@ -54,7 +55,7 @@ def _imported(file_id: str, upload: Upload) -> Scenario | None:
     )
     chart(trips_per_day_figure(days, day), "trips_per_day")
     trips = feed.lines_on(day)
-    look = {"placeholder": f"All {counted(len(trips), 'line')}", "key": f"lines_{file_id}"}
+    look: dict[str, Any] = {"placeholder": f"All {counted(len(trips), 'line')}", "key": f"lines_{file_id}"}
     lines = st.multiselect("Lines to plan", in_natural_order(trips), **look)
     count = sum(trips[line] for line in lines or trips)
     if not st.button(f"Import {counted(count, 'trip')}", key="import", type="primary", width="stretch"):

@@ -70,5 +70,5 @@ def signpost(draft: Draft, fault: Fault) -> str:
     table, *path = fault.location or ("",)
     where = ["Fleet" if "fleet" in path else HOMES.get(str(table), "Overview")]
     if path and isinstance(path[0], int):
-        where.append(draft.data[table][path[0]].get("id") or f"row {path[0] + 1}")
+        where.append(draft.data[str(table)][path[0]].get("id") or f"row {path[0] + 1}")
     return f"{', '.join(where)}: {sentence(fault)}"

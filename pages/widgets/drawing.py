@@ -36,5 +36,6 @@ def legend(marks: Iterable[Mark], remark: str = "") -> None:
         f"{html.escape(mark.text)}</span>"
         for mark in marks
     ]
-    entries.append(f'<span style="margin-left:auto;opacity:.7">{html.escape(remark)}</span>')
+    if remark:
+        entries.append(f'<span style="margin-left:auto;opacity:.7">{html.escape(remark)}</span>')
     st.html(f'<div class="key" style="display:flex;flex-wrap:wrap;gap:0 1.1em;font-size:.9em">{"".join(entries)}</div>')

@@ -12,6 +12,9 @@ from pages.widgets.visit import Visit
 def no_plan(visit: Visit, run: Run) -> None:
     if run.state is State.FAILED:
         show_error(run.reason)
+    elif run.state is State.NO_PLAN and run.limits:
+        show_error(run.reason)
+        st.button("Remove the caps", on_click=visit.cap, args=({},), type="primary")
     elif run.state is State.NO_PLAN or (run.active and run.reason):
         show_error(run.reason)
         st.fragment(_remedies, run_every=POLL_S if run.active else None)(visit, run)

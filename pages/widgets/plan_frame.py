@@ -10,8 +10,9 @@ from evsp_core.model.scenario import Timetabled
 from evsp_core.runs.archives import pack
 from evsp_core.runs.run import Run, State
 from pages.widgets.no_plan import no_plan
-from pages.widgets.progress import progress_bar, watch
-from pages.widgets.stored import plan_of, store
+from pages.widgets.progress import progress_bar, stop_button, watch
+from pages.widgets.savings import savings_button
+from pages.widgets.stored import plan_of
 from pages.widgets.text import file_stem, plain, show_error
 from pages.widgets.visit import Visit, current_visit
 from pages.widgets.weights import weights_panel
@@ -42,6 +43,17 @@ def plan_page(draw: Callable[[Visit, Plan], None]) -> None:
             st.info(str(reason))
 
 
+def required_plan(visit: Visit) -> Plan:
+    """The plan of the Plan page, for a page that has no weights of its own."""
+    run = visit.run()
+    watch([run], lambda latest: None, trips_drawn=visit.scenario.n_trips)
+    if (plan := plan_of(run)) is None:
+        raise NothingToDraw(
+            "The solver is looking for a first plan." if run.active else "There is no plan: the Plan page says why."
+        )
+    return plan
+
+
 def heading(visit: Visit) -> None:
     """The scenario's name, with a flag wherever its results rest on guesses or lag behind its edits."""
     scenario, flags = visit.scenario, []
@@ -60,14 +72,14 @@ def _status(visit: Visit, run: Run, plan: Plan | None) -> None:
         if run.active:
             progress_bar(run)
         else:
-            st.markdown("{} · **{}**".format(*outcome(run)), width="stretch", text_alignment="right")
-        if run.active and run.visitor == visit.visitor:
-            stop = (visit.visitor, run.purpose)
-            st.button("Stop", on_click=store().stop, args=stop, disabled=run.stop_requested, type="primary")
-        elif not run.active and st.button("Improve" if plan else "Solve again"):
+            st.markdown("{}  \n**{}**".format(*outcome(run)), width="stretch", text_alignment="right")
+        if run.active:
+            stop_button(visit, run)
+        elif st.button("Improve" if plan else "Solve again"):
             visit.ask_again()
             st.rerun()
         if plan:
+            savings_button(visit, plan)
             st.download_button(
                 "Plan",
                 lambda: pack(plan.files()),

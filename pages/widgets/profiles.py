@@ -4,6 +4,9 @@ from collections.abc import Set
 
 import streamlit as st
 
+from evsp_core.model.measures import describe_limits
+from evsp_core.model.scenario import Timetabled
+from evsp_core.studies.electrification import dirtier_than_diesel
 from pages.widgets.binding import bound_to
 from pages.widgets.stored import store
 from pages.widgets.text import plain
@@ -35,7 +38,11 @@ def profile_buttons(visit: Visit, criteria: Set[str]) -> None:
         **bound_to("profile", current, press),
     )
     if visit.weights:
-        st.caption(f"Minimises {describe(visit.weights)}.")
+        caps = f", with **{plain(describe_limits(visit.limits, visit.scenario.currency))}**" if visit.limits else ""
+        st.caption(f"Minimises {describe(visit.weights)}{caps}.")
+        city = visit.scenario
+        if "co2_kg" in visit.weights and isinstance(city, Timetabled) and (note := dirtier_than_diesel(city)):
+            st.caption(f":orange[{plain(note)}]")
     else:
         st.warning("Every weight is 0. Raise one, or choose a profile.")
 

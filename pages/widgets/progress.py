@@ -5,18 +5,20 @@ from collections.abc import Callable, Sequence
 
 import streamlit as st
 
-from evsp_core.charts.progress import progress_spec, progress_table
+from evsp_core.charts.progress import LINES, progress_spec, progress_table
 from evsp_core.model.criteria import weighted_sum
 from evsp_core.model.plan import Improvement
 from evsp_core.runs.run import Run, State
 from evsp_core.runs.supervisor import supervisor
+from pages.widgets.drawing import Mark, legend
 from pages.widgets.stored import store
 from pages.widgets.text import plain
+from pages.widgets.visit import Visit
 from pages.widgets.wording import counted, quality
 
 POLL_S = 0.7
 CHART_S = 1.5
-CHART_PX = 88
+CHART_PX = 70
 REDRAW_S = 3  # better plans can come faster than anyone can read them
 TRIPS_PER_REDRAW_S = 800  # and a large city takes longer to draw
 
@@ -61,6 +63,13 @@ def progress_bar(run: Run, prefix: str = "") -> None:
     st.progress(min(run.seconds / run.time_limit_s, 1.0), text=plain(text))
 
 
+def stop_button(visit: Visit, run: Run) -> None:
+    if visit.may_stop(run):
+        st.button(
+            "Stop", on_click=store().stop, args=(run.visitor, run.purpose), disabled=run.stop_requested, type="primary"
+        )
+
+
 def progress_chart(run: Run) -> None:
     """The objective and the bound as they close in on each other."""
 
@@ -69,6 +78,8 @@ def progress_chart(run: Run) -> None:
         if (now := store().run(run.id)) and now.criteria:
             steps = [step for step in store().progress(now.id) if step.seconds <= now.seconds]
             latest = Improvement(now.seconds, weighted_sum(now.weights, now.criteria), now.bound)
-            st.vega_lite_chart(progress_table([*steps, latest]), progress_spec(CHART_PX), key="progress_chart")
+            with st.container(gap=None):
+                legend(Mark(name, colour, 10, 3) for name, colour in LINES.items())
+                st.vega_lite_chart(progress_table([*steps, latest]), progress_spec(CHART_PX), key="progress_chart")
 
     live()

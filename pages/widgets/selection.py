@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import streamlit as st
 
@@ -56,7 +57,7 @@ def _filter(view: View, name: str, options: Sequence[str]) -> None:
         view.focus, view.sought_trip = replace(view.focus, **{name: tuple(chosen)}), ""
 
     chosen = list(getattr(view.focus, name))
-    look = {"placeholder": f"All {name}", "label_visibility": "collapsed"}
+    look: dict[str, Any] = {"placeholder": f"All {name}", "label_visibility": "collapsed"}
     st.multiselect(name.capitalize(), options, chosen, **look, **bound_to(name, chosen, keep))
 
 

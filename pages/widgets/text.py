@@ -9,7 +9,8 @@ def plain(text: object) -> str:
     """Markdown that shows the text as it is, line breaks included."""
     # The word joiner keeps ":smile:" and ":material/bus:" from becoming pictures, which a backslash does not.
     unjoined = re.sub(r":(?=[\w/+-]+:)", ":\u2060", str(text))
-    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", unjoined).replace("\n", "  \n")
+    # Round brackets and slashes mean nothing by themselves, and a screen reader would read out their backslashes.
+    return re.sub(r"([!-'*-.:-@\[-`{-~])", r"\\\1", unjoined).replace("\n", "  \n")
 
 
 def file_stem(name: str) -> str:

@@ -10,18 +10,22 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from evsp_core.charts.focus import Focus
 from evsp_core.charts.gantt import Colouring
-from evsp_core.model.criteria import Weights
+from evsp_core.model.criteria import PAPER_PROFILES, Weights
 from evsp_core.model.errors import Fault, InputError
+from evsp_core.model.measures import Limits, keeps
 from evsp_core.model.plan import Plan
 from evsp_core.model.scenario import Scenario, Timetabled, resolve_weights
 from evsp_core.readers import load_scenario
 from evsp_core.runs.drafts import Draft
-from evsp_core.runs.known_plans import best_known, carried_over
+from evsp_core.runs.known_plans import best_known
 from evsp_core.runs.run import Purpose, Run, State
 from evsp_core.runs.server import OPENING_SCENARIO
 from evsp_core.runs.shipped_plans import add_with_shipped_plans
 from evsp_core.runs.supervisor import supervisor
+from evsp_core.studies.carrying import carried_over, rescored
 from pages.widgets.stored import plan_of, scenario_of, store
+
+USUAL_LIMITS_S = {Purpose.PLAN: 30, Purpose.COMPARISON: 10, Purpose.FRONT: 60, Purpose.SWEEP: 10}
 
 
 @dataclass
@@ -35,6 +39,10 @@ class View:
     map_layers: list[str] | None = None
     hour: float = 8.0
     compared: list[int] | None = None  # runs
+    axes: tuple[str, str] | None = None  # of the front
+    study: int | None = None  # the run that was opened, if not the latest
+    carbon_price: float = 400.0
+    refused_caps: dict[str, tuple[str, str]] = field(default_factory=dict)  # what was typed, and why it is no cap
 
 
 @dataclass
@@ -43,8 +51,11 @@ class Visit:
     scenario_id: str = ""
     run_id: int = 0
     weights: Weights = field(default_factory=dict)  # as the sliders have them: all zero is possible here
+    limits: Limits = field(default_factory=dict)
+    topic: str = "front"  # of the Trade-offs page
+    days_a_year: int = 250
     profile: str | None = None  # the last one pressed: two may have the same weights
-    time_limits_s: dict[Purpose, int] = field(default_factory=lambda: {Purpose.PLAN: 30, Purpose.COMPARISON: 10})
+    time_limits_s: dict[Purpose, int] = field(default_factory=USUAL_LIMITS_S.copy)
     shown: dict[str, float] = field(default_factory=dict)  # the criteria of the plan on screen
     previous: dict[str, float] = field(default_factory=dict)  # and of the one before the last request
     view: View = field(default_factory=View)
@@ -75,19 +86,27 @@ class Visit:
         self._enter(scenario_id)
         for run in store().runs(scenario_id):
             wanted = run.state is State.DONE or (run.active and not run.stop_requested)
-            if wanted and run.purpose is Purpose.PLAN and run.weights == weights:
+            if wanted and run.purpose is Purpose.PLAN and run.weights == weights and not run.limits:
                 if not (run.active and run.visitor == self.visitor):
                     store().stop(self.visitor, Purpose.PLAN)
                 self.open_run(run)
                 return
+        self.limits = {}
         self.ask(weights)
 
     def open_run(self, run: Run) -> None:
+        """A study has no plan of its own, so the other pages get one of its scenario's."""
+        if run.study:
+            if run.scenario_id != self.scenario_id or store().run(self.run_id) is None:
+                self.open_scenario(run.scenario_id)
+            self.topic, self.view.study = run.purpose.value, run.id
+            self.view.axes = (run.study["x"], run.study["y"]) if run.purpose is Purpose.FRONT else self.view.axes
+            return
         self._enter(run.scenario_id)
         self.previous = self.previous if run.id == self.run_id else self.shown
-        self.run_id, self.weights = run.id, run.weights
+        self.run_id, self.weights, self.limits = run.id, run.weights, run.limits
         # A reload makes a new visitor, who takes over from the one that has gone.
-        if run.visitor and runtime.exists() and not runtime.get_instance().is_active_session(run.visitor):
+        if run.visitor and _has_gone(run.visitor):
             store().hand_over(run.visitor, self.visitor)
 
     def save_edits(self, edited: Timetabled) -> None:
@@ -96,8 +115,11 @@ class Visit:
         plan = plan_of(run)
         start = carried_over(plan, edited, run.weights) if plan else None
         edited_id = store().add_scenario(edited)
-        del self.drafts[self.scenario_id]
+        self.discard_edits()
         self._carry_on_with(edited_id, start)
+
+    def discard_edits(self) -> None:
+        self.drafts.pop(self.scenario_id, None)
 
     def follow_remedy(self, remedy_id: int) -> None:
         if remedy := store().remedy(remedy_id):
@@ -110,13 +132,15 @@ class Visit:
             return
         self.weights = resolve_weights(self.scenario, self.weights)
         self.previous = self.shown
+        start = rescored(start, self.weights, self.limits) if start and keeps(self.limits, start.criteria) else None
         (self.run_id,) = store().submit(
             self.scenario_id,
             [self.weights],
             visitor=self.visitor,
             purpose=Purpose.PLAN,
             time_limit_s=self.time_limits_s[Purpose.PLAN],
-            start=best_known(store(), self.scenario_id, self.scenario, self.weights) or start,
+            start=best_known(store(), self.scenario_id, self.scenario, self.weights, self.limits) or start,
+            limits=self.limits,
         )
         supervisor().tend()
 
@@ -126,6 +150,26 @@ class Visit:
 
     def ask_again(self) -> None:
         self.ask(self.weights or self.run().weights)
+
+    def cap(self, limits: Limits) -> None:
+        if limits != self.limits:
+            self.limits = limits
+            self.ask_again()
+
+    def ask_for_comparison(self) -> None:
+        weightings = [resolve_weights(self.scenario, name) for name in PAPER_PROFILES]
+        seconds = self.time_limits_s[Purpose.COMPARISON]
+        store().submit(
+            self.scenario_id, weightings, visitor=self.visitor, purpose=Purpose.COMPARISON, time_limit_s=seconds
+        )
+
+    def ask_for_study(self, purpose: Purpose, weights: Weights, study: Mapping[str, object], seconds: float) -> None:
+        (self.view.study,) = store().submit(
+            self.scenario_id, [weights], visitor=self.visitor, purpose=purpose, time_limit_s=seconds, study=study
+        )
+
+    def may_stop(self, run: Run) -> bool:
+        return run.visitor == self.visitor or _has_gone(run.visitor)
 
     def _enter(self, scenario_id: str) -> None:
         if scenario_id != self.scenario_id:
@@ -137,6 +181,10 @@ class Visit:
         self._enter(scenario_id)
         self.shown = run.criteria if self.scenario.currency == currency else {}
         self.ask(run.weights, start)
+
+
+def _has_gone(visitor: str) -> bool:
+    return runtime.exists() and not runtime.get_instance().is_active_session(visitor)
 
 
 def current_visit() -> Visit:

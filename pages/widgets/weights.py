@@ -4,9 +4,11 @@ import streamlit as st
 
 from evsp_core.charts.paper_table import PAPER_CRITERIA
 from evsp_core.model.criteria import CRITERIA, MAX_WEIGHT, Weights, weighted_sum
+from evsp_core.model.measures import MEASURES
 from evsp_core.model.scenario import Benchmark, Scenario
 from evsp_core.runs.run import Purpose
 from pages.widgets.binding import bound_to
+from pages.widgets.caps import caps_panel
 from pages.widgets.profiles import profile_buttons, profile_saving
 from pages.widgets.text import plain
 from pages.widgets.visit import Visit
@@ -31,6 +33,7 @@ def weights_panel(visit: Visit, criteria: dict[str, float]) -> None:
             with st.expander("More criteria"):
                 for key in folded:
                     _weight(visit, key, criteria)
+        caps_panel(visit, MEASURES if folded else PAPER_CRITERIA)
         profile_saving(visit)
         time_limit_choice(visit, Purpose.PLAN, "Time for each solve")
 

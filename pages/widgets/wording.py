@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from evsp_core.model.criteria import CRITERIA, PROFILES, Weights
-from evsp_core.model.plan import OPTIMAL_GAP
+from evsp_core.model.plan import OPTIMAL_GAP, percent_up
 from evsp_core.runs.run import Run, State
 
 PROFILE_NAMES = {"cost": "Cost", "co2": "CO₂", "published": "Published"}
@@ -22,19 +22,24 @@ def quality(run: Run) -> str:
         return ""
     if gap <= OPTIMAL_GAP:
         return "proven optimal"
-    return f"within {gap:.{2 if gap < 0.001 else 1}%} of the best possible"
+    digits = 2 if gap < 0.001 else 1
+    return f"within {percent_up(gap, digits):.{digits}f}% of the best possible"
 
 
 def outcome(run: Run) -> tuple[str, str]:
     """How a run ended, and how good its plan is."""
     ending = f"{ENDINGS.get(run.state, 'Ended after')} {run.seconds:.0f} s"
+    if run.study:
+        return ending, run.purpose.value
     return ending, quality(run) or ("no bound proven" if run.revision else "no plan")
 
 
 def run_title(run: Run) -> str:
     """Its name, or else its profile's."""
     profile = next((name for name, weights in PROFILES.items() if weights == run.weights), "Own weights")
-    return run.name or PROFILE_NAMES.get(profile, profile)
+    return run.name or (
+        run.purpose.capitalize() if run.study else PROFILE_NAMES.get(profile, profile) + ", capped" * bool(run.limits)
+    )
 
 
 def scenario_titles(runs: Sequence[Run]) -> dict[str, str]:

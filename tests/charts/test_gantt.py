@@ -8,9 +8,9 @@ from evsp_core.charts.gantt import Colouring, gantt_bars, gantt_figure, painted
 from evsp_core.charts.style import DIESEL, ELECTRIC, FADED, amount, clock, clock_axis, type_colours
 
 
-def figure_of(scenario, plan, found_trip=""):
+def figure_of(scenario, plan, pointers=None):
     bars = gantt_bars(scenario, plan)
-    return gantt_figure(bars, painted(scenario, bars, Colouring.TYPE)[0], found_trip)
+    return gantt_figure(bars, painted(scenario, bars, Colouring.TYPE)[0], pointers)
 
 
 def test_each_event_is_a_bar_on_the_row_of_its_block(example):
@@ -51,8 +51,8 @@ def test_the_key_names_each_colour_in_use(example, colouring, lines, trips):
 
 
 def test_a_found_trip_is_pointed_at(example):
-    (pointer,) = figure_of(*example, "t3").layout.annotations
-    assert (pointer.text, pointer.x, pointer.y) == ("t3", pytest.approx(8 + 25 / 60), 1)
+    (pointer,) = figure_of(*example, {"t3": "here"}).layout.annotations
+    assert (pointer.text, pointer.x, pointer.y) == ("here", 8, 1)
 
 
 def test_a_trip_that_takes_no_time_still_shows(example):

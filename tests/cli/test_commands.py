@@ -18,6 +18,7 @@ from evsp_core.cli.commands import app
 from evsp_core.cli.report import percent
 from evsp_core.model.criteria import PAPER_PROFILES, PROFILES, weighted_sum
 from evsp_core.readers.plans import parse_plan
+from evsp_core.readers.samples import SAMPLE_PLANS
 from tests.readers.village import BENCHMARK, BENCHMARK_PLAN, edited, write
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -253,3 +254,60 @@ def test_the_manuals_python_example_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     exec(re.search(r"```python\n(.*?)```", MANUAL, re.DOTALL)[1], {})
     assert load_plan("sunday-plan").weights == {"blocks": 100, "deadhead_cost": 1}
+
+
+def test_a_cap_is_kept_or_proven_impossible(evsp, shared):
+    example = shared / "example" / "scenario"
+    assert evsp("solve --profile co2 --limit cost=1563 --limit blocks=2 --out plan", example)[0] == 0
+    assert weighted_sum(PROFILES["cost"], load_plan("plan").criteria) <= 1563 + 1e-6
+    assert load_plan("plan").limits == {"cost": 1563, "blocks": 2}
+    code, _, errors = evsp("solve --limit blocks=1 --out other", example)
+    assert (code, "proven impossible" in errors, "at most 1 buses" in errors) == (3, True, True)
+
+
+@pytest.mark.parametrize(
+    ("words", "said"),
+    [
+        ("solve village --limit co2=5", "Did you mean 'co2_kg'"),
+        ("solve village --limit blocks=nan", "not a number"),
+        ("solve village --limit blocks=-1", "out of range"),
+        ("frontier village --x cost --y cost", "are the same"),
+        ("frontier three.inp", "Use two of: deadhead_cost"),
+        ("sweep village", "needs --vary or --preset"),
+        ("sweep village --preset summer", "no such ready-made"),
+        ("sweep village --vary batery=1", "Did you mean 'battery'"),
+        ("sweep village --vary electric_share=0,50", "electric_share = 50.0"),
+        ("sweep village --vary battery=1,,2", "battery = ''"),
+        ("sweep village --vary battery=1 --vary consumption=1 --vary grid_co2=1", "Vary one or two"),
+        ("sweep three.inp --vary battery=1", "no fleet, batteries or prices"),
+        ("baseline three.inp", "no trip has a block_id"),
+    ],
+)
+def test_a_bad_request_for_a_study_is_named_and_writes_nothing(evsp, words, said):
+    code, _, errors = evsp(f"{words} --out study")
+    assert (code, said in errors, Path("study").exists()) == (2, True, False), errors
+
+
+def test_a_front_and_a_sweep_are_saved_as_tables_with_a_plan_for_each_point(evsp, shared, outside_check, tmp_path):
+    example = shared / "example" / "scenario"
+    assert evsp("frontier --time-limit 20 --out front", example)[0] == 0
+    front = pd.read_csv("front/frontier.csv")
+    assert front.cost[0] == pytest.approx(1563)
+    assert [outside_check(example, tmp_path / "front" / name) for name in front.plan] == [""] * len(front)
+
+    code, out, _ = evsp("sweep --vary consumption=4,1 --time-limit 5 --out sweep", example)
+    table = pd.read_csv("sweep/sweep.csv")
+    assert (code, table.consumption.tolist(), table.blocks.isna().tolist()) == (0, [4, 1], [True, False])
+    assert "t1" in table.reason[0] and table.reason[0] in out
+    point = tmp_path / "sweep" / table.plan[1]
+    assert outside_check(point / "scenario", point) == ""
+
+
+def test_the_baseline_and_a_bad_day_are_reported(evsp):
+    plan = SAMPLE_PLANS / "sunday-cost"
+    code, out, _ = evsp("baseline sample:sunday --days 52 --out today --against", plan)
+    assert (code, "In 52 days" in out, "Assumed:" in out) == (0, True, True)
+    assert json.loads(Path("today/summary.json").read_text("utf-8"))["status"] == "baseline"
+    code, out, _ = evsp("replay sample:sunday --delay 6", plan)
+    assert (code, "The most fragile links" in out) == (0, True)
+    assert evsp("replay sample:saturday", plan)[0] == 2

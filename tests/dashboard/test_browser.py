@@ -148,7 +148,7 @@ def test_a_new_user_uploads_a_feed_changes_the_fleet_solves_reloads_and_finds_th
 
 def test_a_presenter_fills_the_table_from_a_deep_link_with_no_network(page):
     page.goto("/compare")
-    pages = ["Plan", "Energy", "Map", "Compare", "Scenario", "Runs"]
+    pages = ["Plan", "Energy", "Map", "Compare", "Trade-offs", "Scenario", "Runs"]
     expect(page.get_by_test_id("stTopNavLink")).to_have_text(pages)
     button(page, "Solve F1–F5").click()
     buses = page.locator(".st-key-paper_table tr").filter(has=page.get_by_role("rowheader", name="Buses"))
@@ -161,3 +161,29 @@ def test_a_presenter_fills_the_table_from_a_deep_link_with_no_network(page):
     expect(buses.locator("td")).to_have_text([re.compile(rf"^{count:.0f} \(") for count in table.blocks])
     expect(buses.locator("td").nth(1)).to_contain_text("best")
     expect(page.locator(".st-key-parallel .legendtext")).to_have_text(list(PAPER_PROFILES))
+
+
+def test_a_manager_draws_the_front_clicks_a_point_and_sees_its_gantt_chart(page):
+    page.goto("/trade-offs")
+    choose(page, "Time for the whole front", "30 s")
+    button(page, "Draw the front").click()
+    points = page.locator(".st-key-front .scatterlayer .trace").first.locator(".point")
+    expect(points.nth(1)).to_be_visible(timeout=SOLVE_MS)
+    expect(button(page, "Stop")).to_be_visible()  # they arrive while it runs
+    expect(button(page, "Refine the front")).to_be_visible(timeout=SOLVE_MS)
+    front = sorted(Store().points.of_run(Store().runs()[0].id), key=lambda point: point.key)
+    assert len(front) > 2
+    idle(page)
+    expect(points).to_have_count(len(front))
+    expect(page.locator(".st-key-front .legend")).to_contain_text("Today")
+
+    box = points.nth(len(front) // 2).bounding_box()
+    page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=100)
+    expect(page.locator(BARS).first).to_be_visible()
+    criteria = front[len(front) // 2].criteria
+    expect(figure(page, "CO₂")).to_have_text(f"{criteria['co2_kg']:,.0f} kg")
+    assert run_on(page).criteria == criteria
+    assert (
+        page.locator(BARS).evaluate_all("bars => new Set(bars.map(b => b.parentNode.__data__.p)).size")
+        == criteria["blocks"]
+    )

@@ -6,6 +6,7 @@ import pytest
 import streamlit as st
 from streamlit.testing.v1 import AppTest
 
+from evsp_core import baseline
 from evsp_core.model.criteria import PROFILES
 from evsp_core.readers import load_plan, load_scenario
 from evsp_core.runs.run import Purpose, State
@@ -15,6 +16,7 @@ from evsp_core.runs.supervisor import Supervisor, supervisor
 from evsp_core.solver import solve
 from evsp_core.studies.loosening import changed
 from pages.editor.sections import SECTIONS
+from pages.trade_offs import TOPICS
 from pages.widgets.text import plain
 
 
@@ -96,6 +98,45 @@ def test_filters_that_leave_nothing_offer_the_way_back(example, name):
     assert len(labelled(labelled(app.button, "Show all blocks").click().run().selectbox, "Block").options) == 2
 
 
+def test_a_cap_goes_with_the_request_and_a_mistyped_one_is_refused(example):
+    app = open_page("plan", *example)
+    labelled(app.text_input, "Buses").set_value("2").run()
+    assert (run_of(app).limits, Store().plan(run_of(app).id).limits) == ({"blocks": 2}, {"blocks": 2})
+    labelled(app.text_input, "CO₂ (kg)").set_value("8 t").run()
+    assert "the limit is not a number" in texts(app) and run_of(app).limits == {"blocks": 2}
+    labelled(app.text_input, "Buses").set_value("1").run()
+    assert (run_of(app).limits, len(app.metric)) == ({"blocks": 1}, 0)
+
+
+def test_a_sweep_shows_a_point_with_no_plan_and_its_reason(example):
+    scenario, plan = example
+    app = open_page("trade_offs", *example)
+    app.segmented_control[0].set_value("sweep").run()
+    labelled(app.button, "Cold winter").click().run()
+    study = Store().runs()[0]
+    Store().points.save(study.id, (1.0,), study.scenario_id, plan)
+    Store().points.save(study.id, (2.0,), Store().add_scenario(scenario), None, "Trip t1 fits no bus")
+    assert "2 of 4 settings solved" in app.run().get("progress")[0].proto.text
+    assert "Electric consumption × 2: Trip t1 fits no bus" in app.warning[0].value.replace("\\", "")
+    assert len(app.get("plotly_chart")) == 3
+
+
+def test_the_saving_by_the_year_follows_the_users_days():
+    app = AppTest.from_string("from pages.trade_offs import show; show()", default_timeout=120).run()
+    app.segmented_control[0].set_value("today").run()
+    labelled(app.number_input, "Days in a year").set_value(100).run()
+    saved = baseline(Store().scenario(run_of(app).scenario_id)).criteria["co2_kg"] - run_of(app).criteria["co2_kg"]
+    assert app.table[0].value["In 100 days"][1] == plain(f"{100 * saved:,.0f}")
+    assert "Assumed" in app.caption[0].value
+
+
+@pytest.mark.parametrize("topic", TOPICS)
+def test_each_topic_of_the_trade_offs_has_content_or_a_reason(example, shared, topic):
+    for scenario, plan in (example, (load_scenario(shared / "benchmarks" / "mdvsp" / "n50m2s0.inp"), None)):
+        app = open_page("trade_offs", scenario, plan).segmented_control[0].set_value(topic).run()
+        assert not app.exception and (app.info or app.metric)
+
+
 def test_a_remedy_is_one_click_from_its_plan(example):
     scenario, plan = example
     app = open_page("plan", changed(scenario, chargers=()), None, State.NO_PLAN, "No charger")
@@ -118,12 +159,12 @@ def test_an_edit_with_a_fault_is_kept_but_cannot_be_saved(example):
     app = open_page("scenario", *example)
     run = run_of(app)
     app.segmented_control[0].set_value("Chargers").run()
-    labelled(app.text_input, plain("Power (kW)")).set_value("fast").run()
+    labelled(app.text_input, "Power (kW)").set_value("fast").run()
     app.segmented_control[0].set_value("Rules").run()
     assert "Chargers, depot-plug: Not a number" in app.error[0].value.replace("\\", "")
     assert run_of(labelled(app.button, "Save and solve").click().run()) == run
     app.segmented_control[0].set_value("Chargers").run()
-    labelled(app.text_input, plain("Power (kW)")).set_value("62,5").run()
+    labelled(app.text_input, "Power (kW)").set_value("62,5").run()
     assert app.session_state["visit"].draft().edited.chargers["depot-plug"].kw == 62.5
     assert Store().scenario(run.scenario_id).chargers["depot-plug"].kw == 60
 
@@ -219,4 +260,4 @@ def test_a_damaged_store_is_a_message():
 
 
 def test_users_text_is_not_markdown():
-    assert plain("![a](b) *c* $d$ :bus:\n07:10") == "\\!\\[a\\]\\(b\\) \\*c\\* \\$d\\$ \\:\u2060bus\\:  \n07\\:10"
+    assert plain("![a](b) *c* $d$ :bus:\n07:10") == "\\!\\[a\\](b) \\*c\\* \\$d\\$ \\:\u2060bus\\:  \n07\\:10"

@@ -66,7 +66,7 @@ def test_every_fault_names_its_sheet_row_field_and_value(book):
     with pytest.raises(InputError) as refusal:
         read(book)
     assert {(fault.file, fault.row, fault.field.partition(".")[0], fault.value) for fault in refusal.value.faults} == {
-        ("city.xlsx, sheet trips", "row 2", "km", "far"),
+        ("city.xlsx, sheet trips", "row 2 (007)", "km", "far"),
         ("city.xlsx, sheet fleet", "row 2", "fleet", -2),
         ("city.xlsx, sheet chargers", "row 2", "kw", "1,200"),
     }

@@ -12,9 +12,10 @@ from evsp_core.model.errors import InputError
 from evsp_core.readers import load_scenario
 from evsp_core.readers.scenario_files import scenario_files
 from evsp_core.runs.archives import unpack
-from evsp_core.runs.known_plans import best_known, carried_over
+from evsp_core.runs.known_plans import best_known
 from evsp_core.runs.run import Purpose, State
 from evsp_core.runs.store import Store
+from evsp_core.studies.carrying import carried_over
 from evsp_core.studies.loosening import changed
 
 
@@ -116,6 +117,16 @@ def test_deleting_the_last_run_of_a_scenario_takes_the_scenario_along(store, sub
     store.save_plan(second, plan)  # as a worker may, before it notices
     assert (store.plan(second), store.has_scenario(scenario_id)) == (None, False)
     assert submit() == second + 1  # an old address never opens another run
+
+
+def test_the_points_of_a_study_are_known_plans_within_their_caps(store, scenario, submit, plan):
+    scenario_id, study = store.add_scenario(scenario), submit(purpose=Purpose.FRONT)
+    store.points.save(study, (1598.0, 2.0), scenario_id, replace(plan, bound=1500.0))
+    capped = best_known(store, scenario_id, scenario, plan.weights, {"blocks": 2.0})
+    assert (capped.objective, capped.limits, capped.bound) == (1598, {"blocks": 2}, None)
+    assert best_known(store, scenario_id, scenario, plan.weights, {"blocks": 1.0}) is None
+    store.delete([study])
+    assert (store.points.of_run(study), store.has_scenario(scenario_id)) == ([], False)
 
 
 def test_profiles_are_kept_until_they_are_deleted(store):

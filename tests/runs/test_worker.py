@@ -8,6 +8,7 @@ import time
 import pytest
 
 from evsp_core.model.checker import check
+from evsp_core.model.criteria import PROFILES
 from evsp_core.model.errors import NoPlanError
 from evsp_core.readers import load_scenario
 from evsp_core.runs import supervisor as supervision
@@ -111,6 +112,19 @@ def test_a_run_with_no_plan_keeps_the_remedies_found(store, scenario, submit, ca
     scenario_id, its_plan = store.remedy(remedy_id)
     assert (run.state, advice) == (State.NO_PLAN, "Add a bus.")
     assert check(store.scenario(scenario_id), its_plan) == []
+
+
+def test_a_sweep_goes_on_from_the_points_that_the_store_has(store, scenario):
+    study = {"vary": {"electricity_price": [1.0, 2.0]}, "seconds": 5}
+    request = {"visitor": "a", "purpose": Purpose.SWEEP, "time_limit_s": 10, "study": study}
+    (run_id,) = store.submit(store.add_scenario(scenario), [PROFILES["cost"]], **request)
+    store.points.save(run_id, (2.0,), None, None, "From before.")
+    store.stop("a", Purpose.SWEEP)
+    store.resume(run_id, "b")
+    worker.carry_out(store, store.claim(), threading.Event())
+    points = {point.key: point for point in store.points.of_run(run_id)}
+    assert (store.run(run_id).state, points[2.0,].reason) == (State.DONE, "From before.")
+    assert store.points.plan(points[1.0,].id).objective == pytest.approx(1563)
 
 
 def test_with_more_cores_two_visitors_solve_at_once(store, supervisor, long_run, submit):

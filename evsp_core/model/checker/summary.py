@@ -4,6 +4,7 @@ import math
 from numbers import Real
 
 from evsp_core.model.checker.findings import Findings
+from evsp_core.model.measures import MEASURES, measure
 from evsp_core.model.plan import OPTIMAL_GAP, SUMMARY_FILE, Plan, Status
 
 GAP_SLACK = 1e-5
@@ -23,6 +24,10 @@ def check_summary(plan: Plan, found: Findings) -> None:
     for name, value, said in [*figures, ("the objective", objective, plan.objective)]:
         if said is None or not (_is_number(said) and _is_number(value) and abs(said - value) <= _slack(value)):
             found.add(None, SUMMARY_FILE, f"{name} comes to {value:.3f}, but the plan says {said}")
+
+    for key, most in plan.limits.items():
+        if key in MEASURES and not (value := measure(key, found.criteria)) <= most + _slack(most):
+            found.add(None, SUMMARY_FILE, f"{key} comes to {value:.3f}, over the plan's own limit of {most:g}")
 
     if plan.bound is not None and not (_is_number(plan.bound) and plan.bound <= objective + _slack(objective)):
         found.add(None, SUMMARY_FILE, f"the bound {plan.bound} is no lower bound for the objective {objective:.3f}")

@@ -102,7 +102,7 @@ def evaluate(p: Problem, schedule: Schedule, bench: Workbench, row: int, thoroug
     """Give the block in ``row`` its ways, charges, cost and violation. Its charges are not booked."""
     block, trips = schedule.blocks[row], schedule.trips[row]
     fleet, n_trips = block.fleet, block.n_trips
-    block.cost, block.violation, block.n_charges = 0.0, 0.0, 0
+    block.cost, block.violation, block.empty_km, block.n_charges = 0.0, 0.0, 0.0, 0
     if n_trips == 0:
         return
     bus, service_s = p.fleets[fleet], 0
@@ -113,8 +113,10 @@ def evaluate(p: Problem, schedule: Schedule, bench: Workbench, row: int, thoroug
         for k in range(n_trips + 1):
             earlier, later = trips[k - 1] if k else DEPOT, trips[k] if k < n_trips else DEPOT
             block.cost += link_cost(p, fleet, earlier, later)
-            if min(earlier, later) == DEPOT and pull_km(p, bus.depot, earlier, later) == np.inf:
-                block.violation += STRANDED
+            is_end = min(earlier, later) == DEPOT
+            km = pull_km(p, bus.depot, earlier, later) if is_end else p.matrix[earlier, later]
+            block.empty_km += km if km < np.inf else 0.0
+            block.violation += STRANDED if is_end and km == np.inf else 0.0
         return
     for k in range(1, n_trips):
         block.cost += handover_cost(p, trips[k - 1], trips[k])
@@ -127,6 +129,7 @@ def evaluate(p: Problem, schedule: Schedule, bench: Workbench, row: int, thoroug
     for link in range(n_trips + 1):
         route = schedule.routes[row, link]
         route.charger, route.via = bench.legs[link].charger, bench.legs[link].via
+        block.empty_km += bench.legs[link].to_km + bench.legs[link].on_km
 
 
 @inner

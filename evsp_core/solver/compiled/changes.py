@@ -1,6 +1,7 @@
 """Replacing blocks by candidates, with the bookings, fleet counts and totals kept in step."""
 
 from evsp_core.solver.compiled.blocks import copy_block, evaluate
+from evsp_core.solver.compiled.caps import excess_penalty, gauge, priced_in
 from evsp_core.solver.compiled.chargers import book
 from evsp_core.solver.compiled.jit import inline, inner
 from evsp_core.solver.compiled.layout import MAX_FRAMES, Array, Problem, Schedule, Search
@@ -40,6 +41,8 @@ def count_in(p: Problem, s: Search, row: int, sign: int) -> None:
     s.control.violation += sign * block.violation
     s.control.extra_buses += sign * excess
     s.control.n_violating += sign * int(block.violation > 0)
+    for k in range(len(s.caps.limits)):
+        s.caps.limits[k].level += sign * gauge(p, s.caps, k, s.current, row)
 
 
 @inner
@@ -50,6 +53,9 @@ def try_candidates(p: Problem, s: Search, count: int, allowance: float, thorough
     """
     plan, control = s.current, s.control
     cost, violation, extra_buses = plan.totals.cost, control.violation, control.extra_buses
+    over_caps, limits = excess_penalty(s.caps), s.caps.limits
+    for k in range(len(limits)):
+        limits[k].level_before = limits[k].level
     for k in range(count):
         count_in(p, s, plan.blocks[candidate_row(plan, k)].changed, -1)
     for k in range(count):
@@ -58,7 +64,7 @@ def try_candidates(p: Problem, s: Search, count: int, allowance: float, thorough
     penalty = control.penalty * (control.violation - violation) + control.bus_penalty * (
         control.extra_buses - extra_buses
     )
-    accepted = plan.totals.cost - cost + penalty < allowance
+    accepted = plan.totals.cost - cost + penalty + excess_penalty(s.caps) - over_caps < allowance
     for k in range(count):
         candidate = candidate_row(plan, k)
         row = plan.blocks[candidate].changed
@@ -69,6 +75,8 @@ def try_candidates(p: Problem, s: Search, count: int, allowance: float, thorough
             count_in(p, s, row, 1)
     if not accepted:
         plan.totals.cost, control.violation = cost, violation
+        for k in range(len(limits)):
+            limits[k].level = limits[k].level_before
     return accepted
 
 
@@ -101,12 +109,11 @@ def close_empty_blocks(s: Search) -> None:
 
 @inner
 def keep_if_best(s: Search) -> None:
-    plan = s.current
-    if s.control.n_violating == s.control.extra_buses == 0 and plan.totals.cost < s.best.totals.cost - 1e-11 * abs(
-        plan.totals.cost
-    ):
+    plan, cost = s.current, s.current.totals.cost - priced_in(s.caps)
+    is_valid = s.control.n_violating == s.control.extra_buses == 0 and excess_penalty(s.caps) == 0
+    if is_valid and cost < s.best.totals.cost - 1e-11 * abs(cost):
         for row in range(plan.totals.n_blocks):
             if plan.blocks[row].changed:
                 plan.blocks[row].changed = False
                 copy_block(plan, row, s.best, row)
-        s.best.totals.n_blocks, s.best.totals.cost = plan.totals.n_blocks, plan.totals.cost
+        s.best.totals.n_blocks, s.best.totals.cost = plan.totals.n_blocks, cost

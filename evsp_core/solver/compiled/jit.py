@@ -12,7 +12,7 @@ from platformdirs import user_cache_path
 from evsp_core.solver.compiled import layout
 from evsp_core.solver.compiled.references import pass_by_reference
 
-pass_by_reference(layout.Problem, layout.Schedule, layout.Workbench, layout.Search)
+pass_by_reference(layout.Problem, layout.Schedule, layout.Workbench, layout.Caps, layout.Search)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

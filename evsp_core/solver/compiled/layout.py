@@ -56,7 +56,7 @@ class Problem(NamedTuple):
 
 
 # violation is how far the block is from keeping the rules, in kWh and minutes.
-BLOCK = record("fleet n_trips n_charges changed", "cost violation")
+BLOCK = record("fleet n_trips n_charges changed", "cost violation empty_km")
 ROUTE = record("charger via")
 # link counts from the pull-out; the one after the pull-in is the night. A charge of 0 kWh only holds its point.
 CHARGE = record("link charger start_s end_s watts", "kwh")
@@ -105,10 +105,37 @@ CONTROL = record(
 )
 
 
+# level is the criterion's value now. The problem's costs include price for each unit; penalty is for each one too many.
+LIMIT = record("", "most level level_before price penalty standstill_per_s")
+
+
+class Caps(NamedTuple):
+    """For each capped criterion, the parts of the Problem that has it as its only weight."""
+
+    limits: Array
+    fleets: Array
+    trip_cost: Array
+    lines: Array
+    change_cost: Array
+    running_price: Array  # the tariff, summed up to each minute
+
+
+def blank_caps(count: int, n_trips: int = 0, n_fleets: int = 0, n_lines: int = 0) -> Caps:
+    return Caps(
+        np.zeros(count, LIMIT),
+        np.zeros((count, n_fleets), FLEET),
+        np.zeros((count, n_trips, n_fleets)),
+        np.zeros((count, n_trips), np.int32),
+        np.zeros((count, n_lines, n_lines)),
+        np.zeros((count, DAY_MIN + 1)),
+    )
+
+
 class Search(NamedTuple):
     current: Schedule
-    best: Schedule  # the cheapest so far that keeps every rule
+    best: Schedule  # the cheapest so far that keeps every rule and cap; its total is without the caps' prices
     bench: Workbench
+    caps: Caps
     block_of: Array
     used: Array  # blocks per fleet
     neighbours: Array  # [trip, 0 for before and 1 for after, rank]: trips that link well with it, or -1

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from evsp_core.model.criteria import PROFILES, Weights, weighted_sum
+from evsp_core.model.measures import Limits, keeps, terms
 from evsp_core.model.scenario import Benchmark, Scenario
 from evsp_core.solver.itinerary import Draft
 from evsp_core.solver.milp import highs
@@ -33,6 +34,7 @@ def solve_milp(
     scenario: Scenario,
     weights: Weights,
     *,
+    limits: Limits | None = None,
     time_limit: float = 30.0,
     gap: float = 1e-4,
     seed: int = 0,
@@ -43,7 +45,7 @@ def solve_milp(
     budget = Budget(time.monotonic() + time_limit, StopSignal(should_stop))
     subject = scenario if isinstance(scenario, Benchmark) else Network(scenario)
     ties = PROFILES[scenario.tie_profile]
-    best = _Best(weights, ties, on_draft)
+    best = _Best(weights, ties, limits or {}, on_draft)
     has_ties = weights.keys() != ties.keys() or len({weights[key] / ties[key] for key in ties}) > 1
 
     def is_time_for_ties() -> bool:
@@ -62,6 +64,7 @@ def solve_milp(
 class _Best:
     weights: Weights
     ties: Weights
+    limits: Limits
     on_draft: Callable[[Draft], object] | None
     draft: Draft | None = None
 
@@ -71,7 +74,8 @@ class _Best:
     def offer(self, draft: Draft) -> None:
         objective, tie = (weighted_sum(weights, draft.criteria) for weights in (self.weights, self.ties))
         gain, noise = self.value(self.weights) - objective, 1e-8 * abs(objective) + 1e-5 / _scale(self.weights)
-        if gain > noise or (gain >= -noise and tie < self.value(self.ties)):
+        is_better = gain > noise or (gain >= -noise and tie < self.value(self.ties))
+        if is_better and keeps(self.limits, draft.criteria):
             self.draft = draft
             if self.on_draft:
                 self.on_draft(draft)
@@ -90,8 +94,9 @@ class _Stage:
         keeping: Weights | None = None,
     ) -> None:
         self.subject, self.weights, self.best, self.gap, self.seed = subject, weights, best, gap, seed
-        self.limits = [(keeping, best.value(keeping))] if keeping else []
-        self.priced = prices_electricity(weights | (keeping or {}))
+        self.limits = [(terms(key), most) for key, most in best.limits.items()]
+        self.limits += [(keeping, best.value(keeping))] if keeping else []
+        self.priced = prices_electricity(weights) or any(prices_electricity(capped) for capped, _ in self.limits)
         self.bound, self.infeasible = -math.inf, False
 
     def run(self, budget: Budget) -> None:
@@ -173,8 +178,11 @@ class _Stage:
         return self.infeasible or (self.best.draft is not None and value - self.bound <= margin)
 
     def _pays_to_charge(self, network: Network) -> bool:
-        per_money, per_kg = self.weights.get("charging_cost", 0), self.weights.get("co2_kg", 0)
-        return any(per_money * b.price + per_kg * b.co2_kg_per_kwh < 0 for b in network.scenario.settings.tariff)
+        return any(
+            weights.get("charging_cost", 0) * band.price + weights.get("co2_kg", 0) * band.co2_kg_per_kwh < 0
+            for weights in (self.weights, *map(terms, self.best.limits))
+            for band in network.scenario.settings.tariff
+        )
 
 
 def _scale(weights: Weights) -> float:

@@ -7,6 +7,7 @@ from tempfile import TemporaryDirectory
 
 from evsp_core.model.criteria import Weights
 from evsp_core.model.errors import Fault, InputError
+from evsp_core.model.measures import Limits, terms
 from evsp_core.model.scenario import Benchmark, Scenario
 from evsp_core.solver.milp.benchmark import BenchmarkModel
 from evsp_core.solver.milp.program import Budget, StopSignal
@@ -14,7 +15,7 @@ from evsp_core.solver.milp.timetabled import TimetabledModel, most_vias, prices_
 from evsp_core.solver.milp.ways import Network
 
 
-def write_model(scenario: Scenario, weights: Weights, path: str | PathLike[str]) -> None:
+def write_model(scenario: Scenario, weights: Weights, path: str | PathLike[str], limits: Limits | None = None) -> None:
     """Writes the variant whose solutions are valid plans, as .lp or .mps according to the name."""
     path = Path(path)
     if path.suffix.lower() not in (".lp", ".mps"):
@@ -24,11 +25,13 @@ def write_model(scenario: Scenario, weights: Weights, path: str | PathLike[str])
     if isinstance(scenario, Benchmark):
         model = BenchmarkModel(scenario, budget)
     else:
-        network, priced = Network(scenario), prices_electricity(weights)
+        network, priced = Network(scenario), any(map(prices_electricity, [weights, *map(terms, limits or {})]))
         model = TimetabledModel(
             network, network.links(), budget, n_vias=most_vias(network), relaxed=False, priced=priced
         )
     problem = model.program.problem
+    for key, most in (limits or {}).items():
+        model.program.add(f"limit_{key}", model.objective(terms(key)) <= most)
     problem.setObjective(model.objective(weights))
     problem.objective.name = "eq1_objective"
     try:

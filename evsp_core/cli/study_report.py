@@ -1,0 +1,94 @@
+"""What the commands for trade-offs print."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from evsp_core.charts.trade_offs import fragile_table, low_battery_table, saving_table, step_title
+from evsp_core.cli.report import criteria, figure, label, percent, print_columns
+from evsp_core.model.checker import check
+from evsp_core.model.errors import Fault, InputError
+from evsp_core.model.plan import Plan
+from evsp_core.model.scenario import Scenario, Timetabled
+from evsp_core.studies.bad_days import Replay
+from evsp_core.studies.electrification import dirtier_than_diesel
+from evsp_core.studies.front import Front, priced_pair, verdict
+from evsp_core.studies.knobs import setting_text
+from evsp_core.studies.sweeping import Sweep
+from evsp_core.studies.today import assumptions
+
+RULES_SHOWN = 15
+SWEPT = ("cost", "co2_kg", "blocks")
+
+
+def saved(what: str, out: Path, is_unfinished: bool) -> None:
+    print(f"{what} saved to {out}" + ". It was stopped: the same command goes on with it." * is_unfinished)
+
+
+def front(scenario: Scenario, found: Front) -> None:
+    table, keys = found.table(), list(dict.fromkeys([found.x, found.y, "blocks"]))
+    rows = [
+        ["", *(label(key, scenario) for key in keys), step_title(*priced_pair(found.x, found.y), scenario.currency), ""]
+    ]
+    for point in table.to_dict("records"):
+        price = "" if pd.isna(point["step_price"]) else f"{point['step_price']:,.2f}"
+        rows.append([point["plan"], *(figure(key, point[key]) for key in keys), price, "knee" * point["knee"]])
+    print_columns(rows)
+    if remark := verdict(table, found.x, found.y):
+        print(remark)
+
+
+def sweep(scenario: Scenario, found: Sweep) -> None:
+    rows, notes = [["", *found.grid, *(label(key, scenario) for key in SWEPT), "Within"]], []
+    for setting, point in zip(found.settings, found.table().to_dict("records"), strict=True):
+        texts = list(map(setting_text, found.grid, setting))
+        figures = [figure(key, point[key]) if point["plan"] else "-" for key in SWEPT]
+        rows.append(
+            [point["plan"] or "no plan", *texts, *figures, "-" if pd.isna(point["gap"]) else percent(point["gap"])]
+        )
+        own = found.points.get(setting)
+        is_about_co2 = own and own.plan and own.scenario and "co2_kg" in own.plan.weights
+        if note := point["reason"] or (own and own.scenario and is_about_co2 and dirtier_than_diesel(own.scenario)):
+            notes.append(f"{', '.join(texts)}: {note}")
+    print_columns(rows)
+    print(*notes, sep="\n", end="\n" if notes else "")
+
+
+def require_valid(scenario: Scenario, plan: Plan, folder: str) -> None:
+    if faults := check(scenario, plan):
+        raise InputError(Fault(f"the plan does not fit the scenario ({faults[0]})", "Solve it again.", folder))
+
+
+def baseline(scenario: Scenario, today: Plan, other: Plan | None, days: int) -> None:
+    criteria(scenario, today)
+    broken = today.broken_rules
+    print(f"Today's schedule breaks the rules in {len(broken):,} places:" if broken else "It breaks no rule.")
+    for rule in broken[:RULES_SHOWN]:
+        print(f"- {rule}")
+    if len(broken) > RULES_SHOWN:
+        print("The rest are in summary.json, under broken_rules.")
+    if other:
+        _print_table(saving_table(today.criteria, other.criteria, days, scenario.currency))
+    print("Assumed:", *(assumptions(scenario) if isinstance(scenario, Timetabled) else ()), sep="\n- ")
+
+
+def replay(result: Replay) -> None:
+    days = result.days
+    rows = [["In a day", "Mean", "One day in 20"]]
+    for title, column in (
+        ("Late departures", days.late_departures),
+        ("Buses under the reserve", days.buses_under_reserve),
+    ):
+        rows.append([title, f"{column.mean():.1f}", f"{column.quantile(0.95):.0f}"])
+    print_columns(rows)
+    for title, table in (
+        ("The most fragile links", fragile_table(result.links)),
+        ("The lowest batteries", low_battery_table(result.blocks)),
+    ):
+        if len(table):
+            print(f"\n{title}")
+            _print_table(table)
+
+
+def _print_table(table: pd.DataFrame) -> None:
+    print_columns([list(table), *table.astype(str).to_numpy().tolist()])

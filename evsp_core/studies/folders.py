@@ -1,0 +1,62 @@
+"""The folder of a front or a sweep. It is rewritten after each point, so that an interrupted study can go on."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import lru_cache
+from os import PathLike
+from pathlib import Path
+
+import pandas as pd
+
+from evsp_core.model.checker import check
+from evsp_core.model.errors import InputError
+from evsp_core.model.folders import output_folder
+from evsp_core.model.plan import Plan
+from evsp_core.model.scenario import Scenario
+from evsp_core.readers import load_plan
+from evsp_core.readers.scenario_files import scenario_files
+
+UNFINISHED_FILE = "unfinished.json"
+UNFINISHED_FORMAT = 1
+
+Files = Mapping[str, bytes]
+
+
+@lru_cache(512)
+def plan_files(plan: Plan) -> Files:
+    return {name: text.encode() for name, text in plan.files().items()}
+
+
+def request_mark(scenario: Scenario, *request: object) -> str:
+    """The content of the file that marks a folder as the unfinished answer to this request."""
+    digest = hashlib.sha256(repr((sorted(scenario_files(scenario).items()), request)).encode()).hexdigest()
+    return json.dumps({"format": UNFINISHED_FORMAT, "request": digest}) + "\n"
+
+
+def save_study(
+    folder: str | PathLike[str], kind: str, file: str, table: pd.DataFrame, points: Mapping[str, Files], unfinished: str
+) -> None:
+    files = {f"{point}/{name}": content for point, own in points.items() for name, content in own.items()}
+    files[file] = table.to_csv(index=False, lineterminator="\n").encode()
+    with output_folder(folder, kind) as staging:
+        for name, content in (files | ({UNFINISHED_FILE: unfinished.encode()} if unfinished else {})).items():
+            (staging / name).parent.mkdir(parents=True, exist_ok=True)
+            (staging / name).write_bytes(content)
+
+
+def unfinished_rows(folder: str | PathLike[str], file: str, mark: str) -> list[dict[str, str]]:
+    """The table of an earlier try at the same request, if that is what the folder holds."""
+    with suppress(OSError, ValueError):
+        if (Path(folder) / UNFINISHED_FILE).read_text("utf-8") == mark:
+            return pd.read_csv(Path(folder) / file, dtype=str, keep_default_na=False).to_dict("records")
+    return []
+
+
+def saved_plan(folder: str | PathLike[str], name: str, scenario: Scenario) -> Plan | None:
+    """None unless it is there, whole and valid."""
+    with suppress(InputError):
+        plan = load_plan(Path(folder) / name)
+        return None if check(scenario, plan) else plan
+    return None

@@ -1,0 +1,87 @@
+"""A Pareto front: plans of which none beats another on both of two measures."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from os import PathLike
+
+import pandas as pd
+
+from evsp_core.model.criteria import CRITERIA
+from evsp_core.model.measures import COST, MEASURES, measure
+from evsp_core.model.plan import Plan
+from evsp_core.studies.folders import plan_files, save_study
+
+FRONT_FILE = "frontier.csv"
+SAME = 1e-7  # a plan's files keep six decimals
+NO_CONFLICT = 0.005  # where one plan is this near the best on both, the rest is the solver's noise
+KG_PER_TONNE = 1000
+
+
+def undominated(points: Sequence[tuple[float, float]]) -> list[int]:
+    """Their positions, in order of the first coordinate. Of equal points the earliest stays."""
+
+    def is_under(value: float, other: float) -> bool:
+        return value < other - SAME * max(abs(other), 1)
+
+    kept: list[int] = []
+    for position, (x, y) in enumerate(points):
+        if all(is_under(x, points[k][0]) or is_under(y, points[k][1]) for k in kept):
+            kept = [k for k in kept if is_under(points[k][0], x) or is_under(points[k][1], y)] + [position]
+    return sorted(kept, key=points.__getitem__)
+
+
+def front_table(criteria: Sequence[Mapping[str, float]], x: str, y: str) -> pd.DataFrame:
+    """A row for each point: the measures, the ``step_price`` from the one before, and the ``knee``."""
+    table = pd.DataFrame([[measure(key, point) for key in MEASURES] for point in criteria], columns=list(MEASURES))
+    paid, gained = priced_pair(x, y)
+    price = -table[paid].diff() / table[gained].diff() * (KG_PER_TONNE if gained == "co2_kg" else 1)
+    # The knee lies furthest under the straight line between the ends, with both axes scaled to the front.
+    ends = table[[x, y]]
+    depth = 1 - ((ends - ends.min()) / (ends.max() - ends.min())).sum(axis=1)
+    return table.assign(step_price=price, knee=(depth == depth.max()) & (depth > 0.01) & (len(table) > 2))
+
+
+def priced_pair(x: str, y: str) -> tuple[str, str]:
+    """What a step is paid in, and what it saves: money where there is any, and CO₂ where there is any."""
+    is_money = {key: MEASURES[key].unit_in("") == "" for key in (x, y)}
+    return (y, x) if x == "co2_kg" or (is_money[y] and not is_money[x]) else (x, y)
+
+
+def verdict(table: pd.DataFrame, x: str, y: str) -> str:
+    """Nothing, unless the two do not conflict."""
+    names = f"{MEASURES[x].label} and {MEASURES[y].label if y == 'co2_kg' else MEASURES[y].label.lower()}"
+    above = pd.concat([(table[key] - table[key].min()) / max(abs(table[key].min()), 1e-9) for key in (x, y)], axis=1)
+    if len(table) == 1:
+        return f"{names} do not conflict among the plans found: one plan is the best on both."
+    if len(table) and above.max(axis=1).min() <= NO_CONFLICT:
+        return f"{names} hardly conflict: one plan is within {NO_CONFLICT:.1%} of the best found on both."
+    return ""
+
+
+def best_at_carbon_price(table: pd.DataFrame, per_tonne: float) -> int:
+    return int((table[COST] + per_tonne * table.co2_kg / KG_PER_TONNE).argmin())
+
+
+@dataclass(frozen=True)
+class Front:
+    x: str
+    y: str
+    plans: tuple[Plan, ...] = ()  # in order of x
+
+    def with_plans(self, plans: Iterable[Plan]) -> "Front":
+        candidates = [*self.plans, *plans]
+        return replace(self, plans=tuple(candidates[k] for k in undominated(list(map(self.place, candidates)))))
+
+    def place(self, plan: Plan) -> tuple[float, float]:
+        return measure(self.x, plan.criteria), measure(self.y, plan.criteria)
+
+    def table(self) -> pd.DataFrame:
+        """The content of ``frontier.csv``."""
+        table = front_table([plan.criteria for plan in self.plans], self.x, self.y)
+        names = [f"point-{number:02}" for number in range(1, len(table) + 1)]
+        return table.assign(plan=names)[["plan", *CRITERIA, COST, "step_price", "knee"]]
+
+    def save(self, folder: str | PathLike[str], unfinished: str = "") -> None:
+        table = self.table()
+        folders = dict(zip(table.plan, map(plan_files, self.plans), strict=True))
+        save_study(folder, "frontier", FRONT_FILE, table, folders, unfinished)

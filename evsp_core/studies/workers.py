@@ -1,0 +1,166 @@
+"""Solves that run side by side, on this machine's processes or on a Dask cluster. Each carries all that it needs."""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, Future, wait
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+from evsp_core.model.criteria import Weights
+from evsp_core.model.errors import Fault, InputError, NoPlanError
+from evsp_core.model.measures import Limits
+from evsp_core.model.plan import Plan
+from evsp_core.model.scenario import Scenario
+from evsp_core.solver import solve
+
+POLL_S = 0.1
+TRIES = 3
+CONNECT_S = 10
+IDLE_S = 60  # after which a process that nobody needs ends by itself
+DIED = "The solver's process ended unexpectedly each time it tried this. It may lack memory."
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    scenario: Scenario
+    weights: Weights
+    time_limit: float
+    seed: int = 0
+    gap: float = 1e-4
+    limits: Limits = field(default_factory=dict)
+    start: Plan | None = None
+    pool: tuple[Plan, ...] = ()
+
+
+@dataclass(frozen=True)
+class Outcome:
+    plan: Plan | None
+    reason: str = ""  # why there is none
+    proven: bool = False
+    others: tuple[Plan, ...] = ()  # found on the way
+
+
+def perform(task: Task) -> Outcome:
+    pool = list(task.pool)
+    options: dict[str, Any] = {"time_limit": task.time_limit, "seed": task.seed, "gap": task.gap, "threads": 1}
+    try:
+        plan = solve(task.scenario, task.weights, limits=task.limits, start=task.start, pool=pool, **options)
+    except NoPlanError as error:
+        return Outcome(None, str(error), error.proven)
+    return Outcome(plan, others=tuple(pool[len(task.pool) :]))
+
+
+@dataclass
+class Workers:
+    executor: Executor
+    slots: Callable[[], int]  # how many can solve at once just now
+    replacement: Callable[[], Executor] | None = None  # for an executor that has lost a process
+
+    def run(
+        self,
+        next_task: Callable[[], Task | None],
+        on_outcome: Callable[[Task, Outcome], None],
+        should_stop: Callable[[], bool],
+    ) -> None:
+        """Ask for a task whenever there is room, until there is none and all have ended. A stop drops the rest."""
+        running: dict[Future[Outcome], tuple[Task, int]] = {}
+        while not should_stop():
+            while len(running) < max(self.slots(), 1) and (task := next_task()):
+                running[self._submit(task)] = task, 1
+            if not running:
+                return
+            for future in wait(running, POLL_S, FIRST_COMPLETED).done:
+                task, tries = running.pop(future)
+                if outcome := _outcome(future) or (Outcome(None, DIED) if tries == TRIES else None):
+                    on_outcome(task, outcome)
+                else:
+                    running[self._submit(task)] = task, tries + 1
+
+    def _submit(self, task: Task) -> Future[Outcome]:
+        try:
+            return self.executor.submit(perform, task)
+        except BrokenExecutor:
+            if self.replacement is None:
+                raise
+            self.executor = self.replacement()
+            return self.executor.submit(perform, task)
+
+
+def _outcome(future: Future[Outcome]) -> Outcome | None:
+    """None if the process died."""
+    error = future.exception()
+    return None if isinstance(error, BrokenExecutor) or type(error).__name__ == "KilledWorker" else future.result()
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _end_with(parent: int) -> None:
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(0)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent
+    threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def local_workers(processes: int | None = None) -> Iterator[Workers]:
+    """loky's processes do not run the caller's script again, as multiprocessing's would."""
+    from loky import ProcessPoolExecutor
+
+    count = processes or core_count()
+
+    def start() -> Executor:
+        return ProcessPoolExecutor(count, timeout=IDLE_S, initializer=_end_with, initargs=(os.getpid(),))
+
+    workers = Workers(start(), lambda: count, start)
+    try:
+        yield workers
+    finally:
+        pool: Any = workers.executor
+        pool.shutdown(kill_workers=True)
+
+
+@contextmanager
+def cluster_workers(address: str) -> Iterator[Workers]:
+    """Dask gives a dead worker's tasks to another."""
+
+    def refusal(problem: str, remedy: str) -> InputError:
+        return InputError(Fault(problem, remedy, field="scheduler", value=address))
+
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise refusal("Dask is not installed", 'Install the extra: pip install ".[cluster]" in the clone.') from error
+    try:
+        client = Client(address, timeout=CONNECT_S, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise refusal("no Dask scheduler answers there", "Give the address that `dask scheduler` prints.") from error
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=3 * CONNECT_S)
+        except TimeoutError as error:
+            raise refusal("the scheduler has no worker", f"Start one: dask worker {address}") from error
+        try:
+            yield Workers(client.get_executor(pure=False), lambda: sum(client.nthreads().values()))
+        except (OSError, CancelledError) as error:
+            raise refusal("the connection was lost", "Start the scheduler again, and repeat the request.") from error
+
+
+@contextmanager
+def workers_at(scheduler: str | None, processes: int | None = None) -> Iterator[Workers]:
+    if processes is not None and (not isinstance(processes, int) or processes < 1):
+        raise InputError(Fault("not a number of processes", "Give 1 or more.", field="processes", value=processes))
+    if scheduler is None:
+        from evsp_core.solver.warmup import compile_once
+
+        compile_once()  # here, so that the processes do not each compile, and on the study's clock
+    with local_workers(processes) if scheduler is None else cluster_workers(scheduler) as workers:
+        yield workers

@@ -1,0 +1,20 @@
+"""The plan on screen against the operator's own schedule."""
+
+import streamlit as st
+
+from evsp_core.charts.blocks import timetabled
+from pages.widgets.gantt import plain_gantt
+from pages.widgets.plan_frame import required_plan
+from pages.widgets.savings import savings, today_of
+from pages.widgets.visit import Visit
+
+
+def show(visit: Visit) -> None:
+    city = timetabled(visit.scenario, "blocks of an operator", "schedule of today")
+    today = today_of(visit.scenario_id)
+    if isinstance(today, str):
+        st.info(today)
+        return
+    savings(visit, required_plan(visit), today)
+    st.markdown("**Today's schedule**, as it is assumed")
+    plain_gantt(city, today, "today")
