@@ -13,8 +13,12 @@ LOOK = """<style>
 [data-stale="true"] { opacity: 1 !important; } /* a redraw for a better plan must not make the page blink */
 [data-retained="true"]:has(.stPlotlyChart) { display: none; } /* nor show the old chart under the new */
 .st-key-map, .st-key-small_map { background: #F1F4F7; border-radius: .5rem; flex: none; }
+.st-key-window { display: none; }
 .st-key-map { height: max(calc(100vh - 250px), 400px); }
 .st-key-small_map { height: max(calc(100vh - 290px), 380px); }
+@media (min-width: 768px) { /* a page with nothing in the sidebar can inherit an empty one */
+  [data-testid="stSidebar"]:not(:has([data-testid="stElementContainer"])) { display: none; }
+}
 </style>"""
 
 

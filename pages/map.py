@@ -6,13 +6,13 @@ from typing import Any
 import streamlit as st
 
 from evsp_core.charts.blocks import timed_events, timetabled
-from evsp_core.charts.city_map import map_deck, map_tables
+from evsp_core.charts.city_map import VIEW_PX, map_deck, map_tables
 from evsp_core.charts.movements import block_layers, block_moves, bus_layers, buses_at
 from evsp_core.charts.style import INK, amount, clock, type_colours
 from evsp_core.model.plan import Plan
 from evsp_core.model.scenario import Timetabled
 from pages.widgets.binding import bound_to, bound_to_attribute
-from pages.widgets.city_map import DEADHEADS_MARK, PLACE_MARKS, show_map
+from pages.widgets.city_map import DEADHEADS_MARK, PLACE_MARKS, room_for, show_map
 from pages.widgets.drawing import Mark, legend
 from pages.widgets.plan_frame import plan_page
 from pages.widgets.selection import toolbar
@@ -49,7 +49,9 @@ def _draw(visit: Visit, plan: Plan) -> None:
             remark = f"{counted(len(buses), 'bus', 'buses')} out at {clock(hour)}"
         legend(marks, remark)
         look: dict[str, Any] = {"with_flows": DEADHEADS in layers, "with_streets": STREETS in layers}
-        show_map(tables, map_deck(tables, under_places=under, over_places=over, **look), "map")
+        show_map(
+            tables, map_deck(tables, under_places=under, over_places=over, view_px=room_for(VIEW_PX), **look), "map"
+        )
     empty_km = chosen.plan.events.km[chosen.plan.events.kind != "trip"].sum()
     st.markdown(f"**Where the buses run empty most**, of {amount(empty_km)} km in all")
     columns = {"a_name": "Between", "b_name": "And", "drives": "Deadheads", "km": "km"}

@@ -51,12 +51,12 @@ def show() -> None:
 
 def _row(visit: Visit, run: Run, scenario: str) -> None:
     with st.container(border=True, key=f"run_{run.id}"):
-        name, about, result, actions = st.columns([10, 15, 17, 13], vertical_alignment="center")
+        name, about, result, actions = st.columns([11, 15, 18, 13], vertical_alignment="center")
         name.text_input(
             f"Name of run {run.id}",
             run.name,
             max_chars=LONGEST_NAME,
-            placeholder=f"{run_title(run)} (type a name)",
+            placeholder=f"{run_title(run)}: name it",
             label_visibility="collapsed",
             **bound_to(f"name_of_{run.id}", run.name, lambda text: store().rename(run.id, text.strip())),
         )

@@ -17,7 +17,7 @@ from pages import plan
 from pages.editor.opening import chosen_scenario
 from pages.editor.sections import SECTIONS, describe, signpost
 from pages.widgets.binding import bound_to
-from pages.widgets.city_map import PLACE_MARKS, show_map
+from pages.widgets.city_map import PLACE_MARKS, room_for, show_map
 from pages.widgets.drawing import legend
 from pages.widgets.stored import store
 from pages.widgets.text import file_stem, plain, show_error
@@ -105,7 +105,7 @@ def _map(scenario: Timetabled) -> None:
         return
     with st.container(gap="xsmall"):
         legend(PLACE_MARKS)
-        show_map(tables, map_deck(tables, view_px=MAP_PX), "small_map")
+        show_map(tables, map_deck(tables, view_px=room_for(MAP_PX)), "small_map")
 
 
 if __name__ == "__main__":

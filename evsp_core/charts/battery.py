@@ -17,7 +17,7 @@ from evsp_core.model.scenario import Scenario
 
 PANEL_PX = 200
 TOP_PX, GAP_PX = 56, 56
-LEVEL_AXIS = {"range": [0, 102], "tickvals": [0, 50, 100], "ticksuffix": "%", "gridcolor": GRID, "zeroline": False}
+LEVEL_AXIS = {"range": [0, 102], "tickvals": [0, 50, 100], "ticksuffix": "% ", "gridcolor": GRID, "zeroline": False}
 
 
 @lru_cache(4)
@@ -84,7 +84,10 @@ def all_curves_figure(
         breaks = np.flatnonzero(own.block_id.to_numpy()[1:] != own.block_id.to_numpy()[:-1]) + 1
         x, y = (np.insert(own[axis].to_numpy("float32"), breaks, np.nan) for axis in ("hour", "soc_pct"))
         faint = {"color": rgba(colours[name], max(0.15, min(0.9, 8 / curves.block_id.nunique()))), "width": 1}
-        traces.append({"name": escape(name), "x": x, "y": y, "line": faint, "mode": "lines", "hoverinfo": "skip"})
+        traces.append({"x": x, "y": y, "line": faint, "mode": "lines", "hoverinfo": "skip", "showlegend": False})
+        traces.append(
+            {"name": escape(name), "x": [None], "y": [None], "line": {"color": colours[name]}, "mode": "lines"}
+        )
     for number, level in enumerate(curves.reserve_pct.unique()):
         traces.append(_reserve(level, curves.hour) | {"showlegend": not number})
     if len(own := curves[curves.block_id == chosen]):

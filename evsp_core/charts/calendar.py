@@ -19,7 +19,7 @@ def trips_per_day_figure(trips: Mapping[datetime.date, int], chosen: datetime.da
         hovertemplate="%{x|%A %Y-%m-%d}: %{y:,} trips<extra></extra>",
     )
     return styled(go.Figure(bars), 130).update_layout(
-        xaxis={"tickformat": "%-d %b", "nticks": 6, "tickangle": 0},
-        yaxis={"title": "Trips", "gridcolor": GRID, "automargin": True, "tickformat": ","},
-        margin={"l": 8, "r": 16, "t": 4, "b": 24},
+        xaxis={"tickformat": "%-d %b", "nticks": 4, "tickangle": 0},
+        yaxis={"gridcolor": GRID, "automargin": True, "tickformat": ",", "ticksuffix": " trips "},
+        margin={"l": 8, "r": 16, "t": 10, "b": 24},
     )

@@ -20,7 +20,7 @@ KEY = {"Depot": "#4A5866", "Charger": CHARGING, "Terminal": INK, "Line": MUTED, 
 VIEW_PX = (720, 370)  # the city must fit this on the smallest screen
 WORLD_PX = 512  # the equator's length at zoom 0
 NAMED_TERMINALS = 12
-LETTER_PX, LINE_PX = 7, 18
+LETTER_PX, LINE_PX, MARGIN_PX = 7, 18, 45
 
 
 @dataclass(frozen=True)
@@ -115,7 +115,7 @@ def map_deck(
         dots("Terminal", [place for place in places if not place.depot]),
         dots("Depot", [place for place in places if place.depot]),
         *over_places,
-        _names(places, radius, view),
+        _names(places, radius, view, view_px[0] / 2 + MARGIN_PX),
     ]
     # This alone turns the basemap off: with map_style=None as well, Streamlit fetches one of its own choice.
     streets = {"map_provider": "carto", "map_style": "light"} if with_streets else {"map_provider": None}
@@ -130,8 +130,8 @@ def fitted_view(places: pd.DataFrame, view_px: tuple[int, int]) -> pdk.ViewState
     return pdk.ViewState(latitude=lat, longitude=lon, zoom=math.log2(360 / WORLD_PX / degrees_per_px))
 
 
-def _names(places: list[Any], radius: dict[str, float], view: pdk.ViewState) -> pdk.Layer:
-    """The depots' names, and those of the busiest terminals where they cover no other."""
+def _names(places: list[Any], radius: dict[str, float], view: pdk.ViewState, reach_px: float) -> pdk.Layer:
+    """The depots' names, and those of the busiest terminals where they fit and cover no other."""
     px_per_degree = WORLD_PX * 2**view.zoom / 360
     taken: list[tuple[float, float, float]] = []
     labels: list[dict[str, Any]] = []
@@ -140,7 +140,8 @@ def _names(places: list[Any], radius: dict[str, float], view: pdk.ViewState) -> 
         lift, half = radius[place.id] + 15, len(text) * LETTER_PX / 2
         x, y = place.lon * px_per_degree, place.lat * px_per_degree / math.cos(math.radians(view.latitude)) + lift
         clear = all(abs(x - u) > half + other_half or abs(y - v) > LINE_PX for u, v, other_half in taken)
-        if place.depot or (clear and len(labels) < NAMED_TERMINALS):
+        fits = abs(place.lon - view.longitude) * px_per_degree + half < reach_px
+        if place.depot or (clear and fits and len(labels) < NAMED_TERMINALS):
             taken.append((x, y, half))
             if place.depot:
                 taken.append((x, y - lift, radius[place.id]))  # nor may a name cover the depot itself

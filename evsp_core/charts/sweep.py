@@ -44,10 +44,17 @@ def curve_figure(axis: Axis, values: Sequence[float], blanks: Sequence[str], tit
     return styled(go.Figure(curve), 290).update_layout(
         title={"text": f"<b>{escape(title)}</b>", "x": 0, "font": {"size": 14}},
         xaxis=look | ticks | {"title": {"text": knob, "standoff": 6}},
-        yaxis=look | {"tickformat": ",~f", "showticklabels": not np.isnan(y).all()},
+        yaxis=look | {"showticklabels": False, "range": _span(y)},
         margin={"l": 8, "r": 8, "t": 44, "b": 8},
         annotations=gaps,
     )
+
+
+def _span(values: Sequence[float]) -> list[float]:
+    """At least a tenth of the values' size, so that the solver's noise does not look like a trend."""
+    known = [value for value in values if not np.isnan(value)] or [0.0]
+    half = max(0.65 * np.ptp(known), 0.05 * abs(known[0]), 1e-9)
+    return [(min(known) + max(known)) / 2 + side * half for side in (-1, 1)]
 
 
 def heat_figure(rows: Axis, columns: Axis, values: Sequence[float], blanks: Sequence[str], title: str) -> go.Figure:

@@ -62,7 +62,11 @@ def require_valid(scenario: Scenario, plan: Plan, folder: str) -> None:
 def baseline(scenario: Scenario, today: Plan, other: Plan | None, days: int) -> None:
     criteria(scenario, today)
     broken = today.broken_rules
-    print(f"Today's schedule breaks the rules in {len(broken):,} places:" if broken else "It breaks no rule.")
+    print(
+        f"Today's schedule breaks the rules {len(broken):,} time{'s' * (len(broken) > 1)}:"
+        if broken
+        else "It breaks no rule."
+    )
     for rule in broken[:RULES_SHOWN]:
         print(f"- {rule}")
     if len(broken) > RULES_SHOWN:

@@ -4,6 +4,7 @@ import math
 import os
 import time
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from numbers import Integral, Real
 
 from evsp_core.model.checker import check
@@ -60,7 +61,7 @@ def solve(
     failure: NoPlanError | None = None
     pool = [] if pool is None else pool
     if start is not None and incumbent.limits and not check(scenario, start):
-        pool.append(start)
+        pool.append(replace(start, bound=None))  # its bound may be that of another scenario
     for known in filter(None, [start, *pool]):
         incumbent.offer(Draft(known.events, known.criteria))
     incumbent.rejected.clear()  # a start that no longer fits can still give the search its blocks

@@ -38,7 +38,7 @@ class Budget:
     @contextmanager
     def part(self, seconds: float) -> Iterator["Budget"]:
         """For a solve within this one, which may stop without ending it."""
-        yield Budget(seconds, time.monotonic())
+        yield Budget(min(seconds, self.left_s), time.monotonic())
 
     def highs(self) -> highspy.Highs:
         """A silent HiGHS that gives up when the solve is stopped."""
@@ -70,7 +70,7 @@ class WorkBudget(Budget):
 
     @contextmanager
     def part(self, seconds: float) -> Iterator[Budget]:
-        part = WorkBudget(seconds)
+        part = WorkBudget(min(seconds, self.left_s))
         try:
             yield part
         finally:

@@ -1,25 +1,25 @@
-"""A solve under caps. Ordinary solves find each cap's price and the bound; a search then uses up the slack."""
+"""A solve under caps. Rounds with a price on each cap give structure and bound; walks then find the caps."""
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 
 from evsp_core.model.criteria import weighted_sum
 from evsp_core.model.errors import NoPlanError
-from evsp_core.model.measures import describe_limits, measure
+from evsp_core.model.measures import describe_limits, keeps, measure
 from evsp_core.model.plan import Plan
-from evsp_core.solver.budget import Budget
+from evsp_core.solver.bounds import simple_bound
+from evsp_core.solver.budget import Budget, WorkBudget
 from evsp_core.solver.fast import solve_fast
 from evsp_core.solver.incumbent import Incumbent
 from evsp_core.solver.instance import build_instance
 from evsp_core.solver.itinerary import Draft
-from evsp_core.solver.pressing import press
+from evsp_core.solver.pressing import CappedSearch
 from evsp_core.solver.prices import Prices, prices_from
 from evsp_core.solver.updates import Update
 
-PRICING_SHARE = 0.6  # of the time, if a cap binds
-SLACK_SHARE = 0.9  # if none seems to
-ROUND_SHARE = 0.12
-TRIPS_PER_ROUND_S = 500  # a shorter round has no time for its LP
+ROUND_SHARE, WALK_SHARE = 0.28, 0.17  # of the time. Two of each leave a tenth for pressing
+TRIPS_PER_ROUND_S = 400  # a shorter round has no time for its LP, and its plan has buses to spare
 
 
 class CappedSolve:
@@ -34,39 +34,57 @@ class CappedSolve:
         pool: list[Plan],
         should_stop: Callable[[], bool],
     ) -> None:
-        self.incumbent, self.budget, self.gap, self.threads, self.pool = incumbent, budget, gap, threads, pool
-        self.should_stop = should_stop
+        self.incumbent, self.budget, self.gap, self.pool = incumbent, budget, gap, pool
+        self.instance, self.should_stop = build_instance(incumbent.scenario), should_stop
+        self.threads = 1 if isinstance(budget, WorkBudget) else threads
         self.failure = NoPlanError(["Allow more time."], proven=False)
 
     def run(self) -> None:
         """Leaves its result in the incumbent, or raises NoPlanError."""
         incumbent, budget = self.incumbent, self.budget
-        round_s = max(ROUND_SHARE * budget.left_s, incumbent.scenario.n_trips / TRIPS_PER_ROUND_S)
-        prices, repeats = self._prices(), 0
-        while self._goes_on() and repeats < 3:
-            share = PRICING_SHARE if incumbent.plan and any(prices.by_cap.values()) else SLACK_SHARE
-            left_s = share * budget.limit_s - budget.used_s if self.pool else budget.left_s
-            if left_s < 0.05 * budget.limit_s:
-                break
-            # The same prices again need a longer round to give anything new.
-            wanted_s = round_s * 3**repeats
-            self._round(prices, wanted_s if left_s > 1.6 * wanted_s else left_s)
-            before, prices = prices, self._prices()
-            repeats = repeats + 1 if prices == before else 0
-        if self.pool and self._goes_on():
-            start = incumbent.plan or self._best_for(prices)
-            press(
-                build_instance(incumbent.scenario),
-                incumbent,
-                prices,
-                start,
-                budget,
-                self.gap,
-                self.threads,
-                self.should_stop,
-            )
+        incumbent.raise_bound(simple_bound(self.instance.problem(incumbent.weights)))
+        for plan in self.pool:  # what holds for all plans holds for those within the caps
+            if plan.weights == incumbent.weights and not plan.limits:
+                incumbent.raise_bound(plan.bound)
+        whole_s, least_s = budget.left_s, incumbent.scenario.n_trips / TRIPS_PER_ROUND_S / min(self.threads, 2)
+        round_s = max(ROUND_SHARE * whole_s, least_s)
+        for growth in range(20):
+            if not self.pool and self._goes_on():
+                self._round(self._prices(), round_s * 2**growth)
+        if not self.pool:
+            raise self.failure
+        has_time = ROUND_SHARE * whole_s >= least_s
+        for _ in range(2):
+            prices = self._prices()
+            if has_time and not prices.caps_only and budget.left_s > 1.3 * round_s and self._goes_on():
+                is_slack = not any(prices.by_cap.values()) and budget.left_s < 0.8 * whole_s
+                self._round(prices, 0.8 * budget.left_s if is_slack else round_s)
+            self._walk((WALK_SHARE if has_time else 0.4) * whole_s)
+            while (prices := self._prices()).caps_only and self._goes_on():
+                self._round(prices, round_s)
+                round_s *= 1.3
+        if self._goes_on():
+            self._search.press(incumbent.plan or self._best_for(prices), prices, budget)
         if incumbent.plan is None:
-            raise self._too_high() if self.pool else self.failure
+            raise self._too_high()
+
+    @cached_property
+    def _search(self) -> CappedSearch:
+        return CappedSearch(self.instance, self.incumbent, self.pool[0], self.gap, self.threads, self.should_stop)
+
+    def _walk(self, seconds: float) -> None:
+        """From the best plan beyond the caps at today's prices, and from the best within them."""
+        incumbent, before, prices = self.incumbent, self.incumbent.plan, self._prices()
+        prices = Prices(dict.fromkeys(prices.by_cap, 0.0)) if prices.caps_only else prices
+        weights = prices.weights(incumbent.weights)
+        ranked = sorted(self.pool, key=lambda plan: -weighted_sum(weights, plan.criteria))
+        sides = {keeps(incumbent.limits, plan.criteria): plan for plan in ranked}
+        if False in sides and self._goes_on():
+            search = self._search
+            with self.budget.part(seconds) as budget:
+                search.walk([sides[side] for side in sorted(sides)], prices, budget)
+            if incumbent.plan and (before is None or incumbent.plan.events is not before.events):
+                self.pool.append(incumbent.plan)
 
     def _goes_on(self) -> bool:
         return self.budget.left_s > 0 and not self.incumbent.is_within(self.gap) and not self.should_stop()

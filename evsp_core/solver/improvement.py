@@ -54,12 +54,19 @@ class Improver:
         self.searcher.penalty = 1
         self._cycle(min(self.n_trips / 600, share * self.budget.left_s), LOW_HEAT / 4)
 
-    def search_from(self, start: Start, seconds: float, failures: int) -> None:
-        """One short search. Small problems get a hotter one after each failure."""
+    def search_from(
+        self, start: Start, seconds: float, failures: int = 0, after_slice: Callable[[], None] = lambda: None
+    ) -> None:
+        """One search. Small problems get a hotter one after each failure."""
+
+        def never_done() -> bool:
+            after_slice()
+            return False
+
         self.searcher.load(*start)
         self.searcher.penalty = 1
-        heat = LOW_HEAT * 4 ** (failures % 6) if self.n_trips < SMALL_TRIPS else LOW_HEAT / 2
-        self._anneal(min(seconds, self.budget.left_s), heat)
+        heat = LOW_HEAT * 4 ** (failures % 6) if self.n_trips < SMALL_TRIPS else LOW_HEAT
+        self._anneal(min(seconds, self.budget.left_s), heat, never_done)
 
     def until_dived(self) -> None:
         while self.board.dived is None and self.goes_on():

@@ -160,6 +160,11 @@ class Searcher:
             halves = [_halve(block) if np.isinf(cost) else [block] for block, cost in zip(blocks, costs, strict=True)]
             self.load([part for parts in halves for part in parts], charges)
 
+    def reweigh(self, problem: Problem) -> None:
+        """Go on from the same blocks under other weights."""
+        self.problem = problem
+        self.load(*start_from(snapshot(self.state.current)))
+
     def resume(self, schedule: Schedule) -> None:
         """Start from a snapshot, with its charges."""
         self._clear()

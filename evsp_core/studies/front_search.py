@@ -1,7 +1,7 @@
-"""Finding a front: first its ends, and then a capped solve in the widest hole, again and again.
+"""Finding a front: first its ends, and then a solve in the widest hole, again and again.
 
-A capped solve first tries the weights at which the hole's two plans tie, which finds the bulges of a front. Its cap
-then finds the points in the hollows, which no weights can.
+A very wide hole gets the weights at which its two plans tie, which finds the front's bulges and new kinds of plan. All
+other solves have a cap, which also finds the points in the hollows, where no weights lead.
 """
 
 import math
@@ -9,20 +9,23 @@ import time
 from collections.abc import Callable
 from itertools import pairwise
 
+from evsp_core.model.criteria import Weights, weighted_sum
 from evsp_core.model.errors import Fault, InputError, NoPlanError
 from evsp_core.model.measures import terms, unknown_measure
 from evsp_core.model.plan import Plan, Status
 from evsp_core.model.scenario import Benchmark, Scenario
+from evsp_core.solver.prices import Prices
 from evsp_core.studies.front import Front
 from evsp_core.studies.workers import Outcome, Task, Workers
 
 DEFAULT_TIME_LIMIT_S = 60.0
 ENDS_SHARE = 0.22  # of the time
-HOLES = 16  # that the rest of the time is divided for
+VERY_WIDE = 0.5  # of the front's length and height
+HOLES = 20  # that the rest of the time is divided for
 LEAST_TASK_S, CLOSING_S = 1.5, 0.7
 NARROWEST = 0.004  # of the front's height: a hole in an unproven front that is not worth a solve
 JUST_UNDER = 1e-5
-MOST_POINTS = 100
+MOST_POINTS, MOST_WEIGHED = 100, 2
 BENCHMARK_MEASURES = ("deadhead_cost", "blocks", "energy_kwh")
 
 
@@ -57,6 +60,7 @@ class FrontSearch:
         self._deadline = time.monotonic() + time_limit
         self._ends: list[str] = []  # still to be asked for
         self._running: list[Task] = []
+        self._weighed: set[tuple[Plan, Plan]] = set()
         self._tried: dict[float, bool] = {}  # each cap on y that has had its solve, and whether that was proven
         self._failure = NoPlanError(["The search ended before its first point. Allow more time."], proven=False)
 
@@ -66,7 +70,7 @@ class FrontSearch:
         slots = max(workers.slots(), 1)
         self._end_s = max(ENDS_SHARE * self.time_limit, min(LEAST_TASK_S, self.time_limit / 2))
         self._hole_s = max(
-            (1 - ENDS_SHARE) * self.time_limit * min(slots / HOLES, 1 / 3), LEAST_TASK_S, self.scenario.n_trips / 250
+            (1 - ENDS_SHARE) * self.time_limit * min(slots / HOLES, 1 / 3), LEAST_TASK_S, self.scenario.n_trips / 300
         )
 
         def is_over() -> bool:
@@ -87,10 +91,13 @@ class FrontSearch:
             key = self._ends.pop(0)
             start = front.plans[0 if key == front.x else -1] if front.plans else None
             task = Task(self.scenario, terms(key), self._end_s, seed, gap=0, start=start)
-        elif any(not task.limits for task in self._running) or self._left_s < min(self._hole_s / 2, self._end_s):
+        elif any(task.gap == 0 for task in self._running) or self._left_s < min(self._hole_s / 2, self._end_s):
             return None
         elif not front.plans:
-            task = Task(self.scenario, terms(front.x), self._left_s, seed + 2)
+            task = Task(self.scenario, terms(front.x), self._left_s, seed + 2, gap=0)
+        elif weights := self._weights_for_a_wide_hole():
+            start = min(front.plans, key=lambda plan: weighted_sum(weights, plan.criteria))
+            task = Task(self.scenario, weights, min(0.6 * self._end_s, self._left_s), seed, start=start)
         elif (cap := self._widest_hole()) is not None:
             seconds = self._hole_s if self._left_s > 1.5 * self._hole_s else self._left_s
             task = Task(self.scenario, terms(front.x), seconds, seed, 1e-7, {front.y: cap}, pool=self._around(cap))
@@ -103,7 +110,7 @@ class FrontSearch:
         self._running.remove(task)
         if task.limits:
             self._tried[task.limits[self.front.y]] = bool(outcome.plan and outcome.plan.status is Status.OPTIMAL)
-        elif not outcome.plan:
+        elif not outcome.plan and not self.front.plans:
             self._failure = NoPlanError(
                 [line.removeprefix("- ") for line in outcome.reason.splitlines()[1:]] or [outcome.reason],
                 outcome.proven,
@@ -111,6 +118,17 @@ class FrontSearch:
         before, self.front = self.front, self.front.with_plans(filter(None, [outcome.plan, *outcome.others]))
         if self.front != before:
             self.on_change(self.front)
+
+    def _weights_for_a_wide_hole(self) -> Weights | None:
+        front = self.front
+        (least_x, most_y), (most_x, least_y) = front.place(front.plans[0]), front.place(front.plans[-1])
+        for pair in pairwise(front.plans if len(self._weighed) < MOST_WEIGHED else ()):
+            (left, top), (right, bottom) = map(front.place, pair)
+            length = math.hypot((right - left) / (most_x - least_x), (top - bottom) / (most_y - least_y))
+            if length > VERY_WIDE and pair not in self._weighed:
+                self._weighed.add(pair)
+                return Prices({front.y: min((right - left) / (top - bottom), 1e9)}).weights(terms(front.x))
+        return None
 
     def _widest_hole(self) -> float | None:
         """The cap on y to try next. A cap that has been tried closes the stretch down to the next point."""

@@ -6,16 +6,18 @@ None is proven to be the smallest, since a short search that fails proves nothin
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from evsp_core.model.criteria import Weights
 from evsp_core.model.errors import NoPlanError
 from evsp_core.model.plan import Plan
 from evsp_core.model.scenario import Benchmark, Scenario, Timetabled
 from evsp_core.solver import solve
-from evsp_core.solver.updates import Update
 from evsp_core.studies import loosening
+from evsp_core.studies.carrying import carried_over
 from evsp_core.studies.loosening import Change
 
+NEAR = 0.003
 HIRED = "|hired"  # the bar separates types in the table of trips, so it is no part of an ordinary id
 
 
@@ -45,28 +47,38 @@ class _Trials:
     should_stop: Callable[[], bool]
 
     def best(self, scenario: Scenario, weights: Weights) -> Plan | None:
-        try:
-            return solve(scenario, weights, work_limit=2 * self.work, should_stop=self.should_stop)
-        except NoPlanError:
-            return None
+        return self._solve(
+            scenario, weights, lambda plan: plan.gap is not None and plan.gap < NEAR, time_limit=2 * self.work
+        )
 
     def attempt(self, change: Change, start: Plan | None = None) -> Remedy | None:
         """The first plan will do."""
-        updates: list[Update] = []
-        if self.should_stop():
-            return None
+        plan = carried_over(start, change.scenario, self.weights) if start else None
+        plan = plan or self._solve(change.scenario, self.weights, lambda plan: True, work_limit=self.work, start=start)
+        return Remedy(change.advice, change.scenario, plan) if plan else None
+
+    def _solve(
+        self, scenario: Scenario, weights: Weights, will_do: Callable[[Plan], bool], **options: Any
+    ) -> Plan | None:
+        plans: list[Plan | None] = [None]
+
+        def is_over() -> bool:
+            return bool(plans[-1] and will_do(plans[-1])) or self.should_stop()
+
         try:
-            plan = solve(
-                change.scenario,
-                self.weights,
-                work_limit=self.work,
-                start=start,
-                on_update=updates.append,
-                should_stop=lambda: any(update.plan for update in updates[-1:]) or self.should_stop(),
+            return (
+                None
+                if is_over()
+                else solve(
+                    scenario,
+                    weights,
+                    on_update=lambda update: plans.append(update.plan),
+                    should_stop=is_over,
+                    **options,
+                )
             )
         except NoPlanError:
             return None
-        return Remedy(change.advice, change.scenario, plan)
 
     def least(self, ladder: Sequence[Change]) -> Remedy | None:
         """The lowest of ever larger changes that works, by halving."""
@@ -82,19 +94,20 @@ class _Trials:
 
 
 def _more_buses(city: Timetabled, trials: _Trials) -> Remedy | None:
-    """Let every depot hire any type, and solve for the fewest hired."""
+    """Let every depot hire any type, and solve for the fewest hired, and then the cheapest."""
     settings = city.settings
 
     def with_hired(names: Sequence[str]) -> tuple[str, ...]:
         return (*names, *(name + HIRED for name in names))
 
+    dearest = max(abs(bus.cost_per_day) for bus in settings.vehicle_types) or 1
     hires = dict.fromkeys((name + HIRED for name in city.vehicle_types), city.n_trips)
     for_hire = loosening.changed(
         replace(city, trips=city.trips.assign(types=city.trips.types.map(with_hired))),
         vehicle_types=tuple(
             bus.model_copy(update={"id": bus.id + suffix, "cost_per_day": price})
             for bus in settings.vehicle_types
-            for suffix, price in (("", 0), (HIRED, 100))
+            for suffix, price in (("", 0), (HIRED, 100 + bus.cost_per_day / dearest))
         ),
         depots=tuple(d.model_copy(update={"fleet": d.fleet | hires, "capacity": None}) for d in settings.depots),
         lines={

@@ -38,7 +38,7 @@ def _overview(draft: Draft) -> None:
     form(draft, (), {key: keys_of(Settings)[key] for key in ("name", "currency")})
     if guesses := draft.data["guesses"]:
         with st.container(border=True, gap="xsmall"):
-            st.markdown("**These are guesses, and every plan rests on them.** Correct each one, then confirm it.")
+            st.markdown("**These are guesses, and every plan rests on them.** Correct and confirm each.")
             for key in list(guesses):
                 table, _, name = key.partition(".")
                 guess(draft, key, ": ".join(filter(None, [table.replace("_", " ").capitalize(), name])))

@@ -41,6 +41,10 @@ def show(visit: Visit) -> None:
     for cell, (label, (counts, of)) in zip(st.columns(2), figures.items(), strict=True):
         worst = f"{counts.quantile(0.95):.0f} on one day in 20"
         cell.metric(label, f"{amount(counts.mean())} of {of:,}", worst, "off", delta_arrow="off")
+    if days.buses_under_reserve.mean() > len(result.blocks) / 2:
+        st.caption(
+            "A cheap plan uses each battery right down to its reserve. For more margin, plan with a higher reserve or consumption."
+        )
     remark = "The numbers mark the most fragile links" if len(fragile) else "No departure was late"
     plain_gantt(city, plan, "fragile", dict(zip(fragile["Next trip"], fragile["No."].astype(str), strict=True)), remark)
     for title, table in (

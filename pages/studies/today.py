@@ -7,6 +7,7 @@ from pages.widgets.gantt import plain_gantt
 from pages.widgets.plan_frame import required_plan
 from pages.widgets.savings import savings, today_of
 from pages.widgets.visit import Visit
+from pages.widgets.weights import weights_panel
 
 
 def show(visit: Visit) -> None:
@@ -15,6 +16,8 @@ def show(visit: Visit) -> None:
     if isinstance(today, str):
         st.info(today)
         return
-    savings(visit, required_plan(visit), today)
+    plan = required_plan(visit)
+    weights_panel(visit, plan.criteria)
+    savings(visit, plan, today)
     st.markdown("**Today's schedule**, as it is assumed")
     plain_gantt(city, today, "today")

@@ -37,8 +37,10 @@ def comparison(scenario: Scenario, columns: Mapping[str, Column]) -> None:
         notes = {name: column.note for name, column in columns.items()}
         st.html(paper_table_html(table, notes, published_cells(published[1], currency) if published else None))
     with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
-        st.caption("In brackets: how far a value is above the best of its row. A dash: not reached in the time given.")
-        if plans:
+        if not plans:
+            st.caption("Each column is filled in when its solve ends.")
+        else:
+            st.caption("In brackets: how far a value is above the best of its row. A dash: not reached in time.")
             name, content = f"{file_stem(scenario.name)}-comparison.csv", download.to_csv(lineterminator="\n")
             st.download_button("Table", content, name, "text/csv", on_click="ignore", icon=":material/download:")
     if published:

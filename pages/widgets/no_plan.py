@@ -27,7 +27,9 @@ def no_plan(visit: Visit, run: Run) -> None:
 def _remedies(visit: Visit, run: Run) -> None:
     remedies = store().remedies(run.id)
     if remedies:
-        st.markdown("**Each of these is enough by itself**: the solver has found a plan with it.")
+        st.markdown(
+            f"**{'Each of these' if len(remedies) > 1 else 'This'} is enough**: the solver has found a plan with it."
+        )
     for remedy_id, advice in remedies.items():
         with st.container(horizontal=True, wrap=False, vertical_alignment="center", border=True):
             st.markdown(plain(advice), width="stretch")
@@ -37,6 +39,6 @@ def _remedies(visit: Visit, run: Run) -> None:
     if run.active:
         st.caption(f"Looking for {'other remedies' if remedies else 'the smallest remedy'}…")
     elif remedies:
-        st.caption("These are the smallest that a short search found. A smaller change may do.")
+        st.caption("A short search found nothing smaller, but a smaller change may do.")
     else:
         st.info("No single change to the fleet, the chargers, the batteries or a rule was found to give a plan.")

@@ -41,7 +41,7 @@ def test_an_all_diesel_plan_gives_its_reason(example):
 
 def test_the_chosen_block_stands_out_among_all_the_curves(example):
     figure = all_curves_figure(soc_curves(*example), type_colours(example[0]), "B2", 200)
-    assert [trace.name for trace in figure.data] == ["electric12", "Reserve", "B2"]
+    assert [trace.name for trace in figure.data if trace.name] == ["electric12", "Reserve", "B2"]
 
 
 def test_titles_are_escaped(marked_up):
