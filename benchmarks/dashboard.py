@@ -17,7 +17,7 @@ from evsp_core.solver.warmup import compile_once
 from tests.support import dashboard as driver
 
 ROUNDS = 5
-REST_MS = 1200
+REST_MS = 1000
 DRAWN = {  # what each page draws last
     "Energy": ".st-key-occupancy .hm",
     "Map": ".st-key-map canvas",
@@ -31,7 +31,8 @@ BARE_APP = "import streamlit as st\nif st.button('Press'):\n    st.container(key
 # By the browser's clock: from the release of the button or key to the frame after the one that has the answer.
 STOPWATCH = """answered => {
     const changed = new Function("return " + answered), before = changed();
-    window.stopwatch = new Promise(resolve => {
+    window.stopwatch = new Promise((resolve, reject) => {
+        setTimeout(() => reject(new Error("no answer in a minute: " + answered)), 60000);
         const start = event => {
             const look = () => requestAnimationFrame(
                 changed() && changed() !== before ? () => resolve(performance.now() - event.timeStamp) : look);
@@ -53,13 +54,14 @@ def seconds(page: Page, act: Callable[[], object], selector: str, part: str = "i
 def clicks(page: Page, number: int) -> Iterator[tuple[str, float]]:
     for title, selector in DRAWN.items():
         yield f"Page: {title}", seconds(page, partial(driver.go_to, page, title), selector)
-    yield (
-        "Open a block",
-        seconds(page, partial(driver.click_row, page, 2 + 3 * number), ".st-key-block_detail p", "innerText"),
-    )
-    page.get_by_role("combobox", name="Colour by").click()
-    option = page.get_by_role("option", name=("line", "type")[number % 2])
-    yield "Colour by line or type", seconds(page, option.click, driver.BARS, "style.fill")
+    click = partial(driver.click_row, page, 2 + 3 * number)
+    yield "Open a block", seconds(page, click, ".st-key-block_detail [data-testid=stMarkdown]", "innerText")
+    box = page.get_by_role("combobox", name="Colour by")
+    was_by_line = "line" in box.input_value()
+    driver.scroll_to_top(page)
+    box.click()
+    option = page.get_by_role("option", name="type" if was_by_line else "line")
+    yield "Colour by line or type", seconds(page, option.click, ".st-key-gantt .barlayer", "childElementCount")
 
 
 def slider(page: Page, number: int) -> float:
@@ -74,17 +76,18 @@ def visit(browser: Browser, *arguments: str) -> dict[str, list[float]]:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as home:
         started = time.monotonic()
         with driver.dashboard(home, *arguments) as url, driver.visitor(browser, url) as page:
+            times["idle From the command to its address"] = [(opened := time.monotonic()) - started]
             page.goto("/")
             page.locator(driver.BARS).first.wait_for()
-            times["idle From the command to the first Gantt chart"] = [time.monotonic() - started]
+            times["idle First visit, to the Gantt chart"] = [time.monotonic() - opened]
             driver.wait_until_solved(page)
             for state in ("idle", "solving"):
-                for number in range(ROUNDS + 1):
+                for number in range(ROUNDS):
                     for action, spent_s in clicks(page, number):
                         times.setdefault(f"{state} {action}", []).append(spent_s)
                 if state == "idle":
                     driver.choose(page, "Time for each solve", "300 s")
-                    times["solving Move a slider"] = [slider(page, number) for number in range(ROUNDS + 1)]
+                    times["solving Move a slider"] = [slider(page, number) for number in range(ROUNDS)]
             expect(driver.button(page, "Stop")).to_be_visible()
     return times
 
@@ -105,7 +108,7 @@ def bare_streamlit(browser: Browser) -> list[float]:
         ]
         with driver.server(command, folder) as url, driver.visitor(browser, url) as page:
             press = partial(seconds, page, driver.button(page, "Press").click, ".st-key-answer p")
-            return [press() for _ in range(ROUNDS + 1) if page.goto("/")]
+            return [press() for _ in range(ROUNDS) if page.goto("/")]
 
 
 def cell(times: list[float]) -> str:

@@ -21,6 +21,7 @@ from evsp_core.charts.style import (
     clock,
     clock_axis,
     escape,
+    room_for,
     styled,
     type_colours,
 )
@@ -104,13 +105,13 @@ def gantt_figure(bars: pd.DataFrame, colours: pd.Series, pointers: Mapping[str, 
     traces.append({"type": "scatter", "x": [], "y": [], "yaxis": "y2"})  # Plotly only draws an axis that a trace uses
     rules, labels = _groups(blocks, height_px)
     named = blocks if height_px >= LABEL_PX else blocks[:0]
-    rows = {"automargin": "width", "showgrid": False, "zeroline": False, "fixedrange": True}
+    rows = {"showgrid": False, "zeroline": False, "fixedrange": True}
     layout = {
         "barmode": "overlay",
         "dragmode": "zoom",
         "hovermode": "closest",
         "showlegend": False,
-        "margin": {"l": 8, "r": 22, "t": TOP_PX, "b": BOTTOM_PX},
+        "margin": {"l": room_for(labels["ticktext"]), "r": room_for(named.block_id), "t": TOP_PX, "b": BOTTOM_PX},
         "xaxis": clock_axis(bars.start_h.min(), bars.end_h.max(), 14) | {"side": "top"},
         "yaxis": rows | labels | {"range": [len(blocks) - 0.5, -0.5]},
         "yaxis2": rows

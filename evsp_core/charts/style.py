@@ -2,6 +2,8 @@
 
 import html
 import math
+import re
+from collections.abc import Iterable
 from itertools import cycle
 from typing import Any
 
@@ -25,6 +27,7 @@ FADED = "#C5CDD5"
 GRID = "#E3E8ED"
 PAPER = "#F1F4F7"
 
+LETTER_PX = 6
 LEGEND_ON_TOP = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"}
 
 
@@ -78,6 +81,12 @@ def clock_axis(first_h: float, last_h: float, most_ticks: int) -> dict[str, Any]
         "gridcolor": GRID,
         "zeroline": False,
     }
+
+
+def room_for(labels: Iterable[str]) -> int:
+    """A margin in pixels. Plotly could find it itself, but would draw the chart again for it."""
+    longest = max((len(html.unescape(re.sub("</?b>", "", label))) for label in labels), default=0)
+    return min(22 + LETTER_PX * longest, 320)
 
 
 def styled(figure: go.Figure, height: int) -> go.Figure:

@@ -13,7 +13,19 @@ from numpy.typing import NDArray
 
 from evsp_core.charts import NothingToDraw
 from evsp_core.charts.blocks import timed_events
-from evsp_core.charts.style import CHARGING, DIESEL, GRID, LEGEND_ON_TOP, PAPER, clock, clock_axis, escape, rgba, styled
+from evsp_core.charts.style import (
+    CHARGING,
+    DIESEL,
+    GRID,
+    LEGEND_ON_TOP,
+    PAPER,
+    clock,
+    clock_axis,
+    escape,
+    rgba,
+    room_for,
+    styled,
+)
 from evsp_core.model.clock import DAY_S
 from evsp_core.model.plan import Plan
 from evsp_core.model.scenario import Timetabled
@@ -68,13 +80,12 @@ def power_figure(power: pd.DataFrame, currency: str) -> go.Figure:
     drawn = _steps(power.kw, "Grid kW", CHARGING) | {"yaxis": "y2"}
     figure = _by_the_clock([price | {"hoverinfo": "skip", "mode": "lines", "fill": "tozeroy"}, drawn], power.index)
     return figure.update_layout(
-        yaxis={"side": "right", "showgrid": False, "rangemode": "tozero", "automargin": True},
+        yaxis={"side": "right", "showgrid": False, "rangemode": "tozero"},
         yaxis2={
             "overlaying": "y",
             "tickmode": "auto",
             "rangemode": "tozero",
             "gridcolor": GRID,
-            "automargin": True,
             "tickformat": ",",
         },
     )
@@ -110,8 +121,10 @@ def occupancy_figure(occupancy: pd.DataFrame, points: Mapping[str, int | None]) 
         "colorbar": {"thickness": 8, "ticksuffix": "%", "tickvals": [0, 50, 100], "outlinewidth": 0, "xpad": 2},
     }
     figure = _by_the_clock([cells], occupancy.index, max(HEIGHT_PX, 40 + CHARGER_PX * len(names)), most_ticks=4)
-    rows = {"tickvals": list(range(len(names))), "ticktext": names, "autorange": "reversed", "automargin": True}
-    return figure.update_layout(yaxis=rows | {"showgrid": False, "zeroline": False}, margin={"t": 6})
+    rows = {"tickvals": list(range(len(names))), "ticktext": names, "autorange": "reversed"}
+    return figure.update_layout(
+        yaxis=rows | {"showgrid": False, "zeroline": False}, margin={"t": 6, "l": room_for(names), "r": 56}
+    )
 
 
 def in_service_table(scenario: Timetabled, plan: Plan) -> pd.DataFrame:
@@ -127,9 +140,7 @@ def in_service_table(scenario: Timetabled, plan: Plan) -> pd.DataFrame:
 def in_service_figure(buses: pd.DataFrame, colours: Mapping[str, str]) -> go.Figure:
     stacked = {"stackgroup": "all", "fill": "tonexty"}
     traces = [_steps(buses[name][::SLOT_MIN], escape(name), colours[name]) | stacked for name in buses]
-    return _by_the_clock(traces, buses.index).update_layout(
-        yaxis={"rangemode": "tozero", "gridcolor": GRID, "automargin": True}
-    )
+    return _by_the_clock(traces, buses.index).update_layout(yaxis={"rangemode": "tozero", "gridcolor": GRID})
 
 
 def _steps(values: pd.Series, name: str, colour: str) -> dict[str, Any]:
@@ -149,7 +160,7 @@ def _steps(values: pd.Series, name: str, colour: str) -> dict[str, Any]:
 def _by_the_clock(traces: list[Any], hours: pd.Index, height_px: int = HEIGHT_PX, most_ticks: int = 6) -> go.Figure:
     layout = {
         "xaxis": clock_axis(hours[0], hours[0] + 24, most_ticks),
-        "margin": {"l": 30, "r": 20, "t": 30, "b": 24},
+        "margin": {"l": 48, "r": 36, "t": 30, "b": 24},
         "legend": LEGEND_ON_TOP,
         "showlegend": True,
     }

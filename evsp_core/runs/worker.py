@@ -31,7 +31,7 @@ POLL_S = 0.2
 REPORT_S = 0.5
 GRACE_S = 5
 LEAST_REMEDY_S = 30
-NICENESS = 10  # pages must answer while both cores solve
+NICENESS = 19  # pages must answer while both cores solve
 
 
 class Reporter:

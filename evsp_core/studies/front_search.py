@@ -134,7 +134,7 @@ class FrontSearch:
         """The cap on y to try next. A cap that has been tried closes the stretch down to the next point."""
         places = [self.front.place(plan) for plan in self.front.plans]
         width, height = places[-1][0] - places[0][0], places[0][1] - places[-1][1]
-        pending, holes = [task.limits[self.front.y] for task in self._running], []
+        pending, holes = [task.limits[self.front.y] for task in self._running if task.limits], []
         for (left, top), (right, bottom) in pairwise(places if len(places) < MOST_POINTS else []):
             length = math.hypot((right - left) / width, (top - bottom) / height) / (top - bottom)
             floor = max([bottom, *(cap for cap in self._tried if bottom <= cap < top)])

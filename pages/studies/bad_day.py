@@ -43,7 +43,8 @@ def show(visit: Visit) -> None:
         cell.metric(label, f"{amount(counts.mean())} of {of:,}", worst, "off", delta_arrow="off")
     if days.buses_under_reserve.mean() > len(result.blocks) / 2:
         st.caption(
-            "A cheap plan uses each battery right down to its reserve. For more margin, plan with a higher reserve or consumption."
+            "A cheap plan uses each battery right down to its reserve."
+            " For more margin, plan with a higher reserve or consumption."
         )
     remark = "The numbers mark the most fragile links" if len(fragile) else "No departure was late"
     plain_gantt(city, plan, "fragile", dict(zip(fragile["Next trip"], fragile["No."].astype(str), strict=True)), remark)

@@ -9,6 +9,7 @@ from evsp_core.model.errors import InputError
 from evsp_core.model.measures import valid_limits
 from evsp_core.readers.typed_cells import cell_text, typed
 from pages.widgets.binding import bound_to
+from pages.widgets.drawing import fold
 from pages.widgets.text import plain
 from pages.widgets.visit import Visit
 
@@ -16,8 +17,8 @@ FIRST = ("co2_kg", "blocks", "cost")
 
 
 def caps_panel(visit: Visit, keys: Iterable[str]) -> None:
-    with st.expander("Caps: at most…"), st.container(gap="xsmall"):
-        for key in sorted(keys, key=lambda key: FIRST.index(key) if key in FIRST else len(FIRST)):
+    with fold("Caps: at most…", "caps") as is_open, st.container(gap="xsmall"):
+        for key in sorted(keys if is_open else (), key=lambda key: FIRST.index(key) if key in FIRST else len(FIRST)):
             _cap(visit, key)
 
 

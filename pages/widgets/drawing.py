@@ -1,7 +1,8 @@
 """Charts, their keys and key figures, as every page sets them."""
 
 import html
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import plotly.graph_objects as go
@@ -27,6 +28,13 @@ def chart_or_reason(make: Callable[[], go.Figure], key: str) -> None:
         chart(make(), key)
     except NothingToDraw as reason:
         st.info(str(reason))
+
+
+@contextmanager
+def fold(label: str, key: str) -> Iterator[bool]:
+    """An expander that tells whether it is open. What nobody sees need not be built, which is slow in a browser too."""
+    with st.expander(label, key=key, on_change="rerun"):
+        yield bool(st.session_state.get(key))
 
 
 def legend(marks: Iterable[Mark], remark: str = "") -> None:

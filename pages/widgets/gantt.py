@@ -1,7 +1,9 @@
 """The Gantt chart on a page: one to choose a block from, or one just to look at."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 
+import plotly.graph_objects as go
 import streamlit as st
 
 from evsp_core.charts.gantt import TOP_PX, Colouring, gantt_bars, gantt_figure, painted, row_px
@@ -24,10 +26,19 @@ def plain_gantt(
         chart(gantt_figure(bars, colours, pointers), key)
 
 
+@lru_cache(8)
+def _drawn(
+    scenario: Timetabled, plan: Plan, colouring: Colouring, lines: tuple[str, ...], trip: str
+) -> tuple[go.Figure, dict[str, str]]:
+    bars = gantt_bars(scenario, plan)
+    colours, key = painted(scenario, bars, colouring, lines)
+    return gantt_figure(bars, colours, {trip: trip} if trip else {}), key
+
+
 def clickable_gantt(scenario: Timetabled, view: View, chosen: Selection, all_blocks: int) -> None:
     bars = gantt_bars(scenario, chosen.plan)
     rows = bars.drop_duplicates("row").sort_values("row").block_id.tolist()
-    colours, key = painted(scenario, bars, view.colouring, view.focus.lines)
+    figure, key = _drawn(scenario, chosen.plan, view.colouring, view.focus.lines, chosen.trip)
     share = f"{len(rows)} of {counted(all_blocks, 'block')} · " if len(rows) < all_blocks else ""
     legend((Mark(*entry) for entry in key.items()), f"{share}Click a bar to open its block")
 
@@ -37,7 +48,7 @@ def clickable_gantt(scenario: Timetabled, view: View, chosen: Selection, all_blo
             st.session_state["bar_clicked"] = True
 
     chart(
-        gantt_figure(bars, colours, {chosen.trip: chosen.trip} if chosen.trip else {}),
+        figure,
         "gantt",
         on_select=keep_click,
         selection_mode="points",

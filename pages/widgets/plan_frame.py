@@ -10,7 +10,7 @@ from evsp_core.model.scenario import Timetabled
 from evsp_core.runs.archives import pack
 from evsp_core.runs.run import Run, State
 from pages.widgets.no_plan import no_plan
-from pages.widgets.progress import progress_bar, stop_button, watch
+from pages.widgets.progress import progress_bar, run_to_draw, stop_button, watch
 from pages.widgets.savings import savings_button
 from pages.widgets.stored import plan_of
 from pages.widgets.text import file_stem, plain, show_error
@@ -22,7 +22,7 @@ from pages.widgets.wording import counted, outcome
 def plan_page(draw: Callable[[Visit, Plan], None]) -> None:
     """Lay out the frame, and let ``draw`` fill it once there is a plan."""
     visit = current_visit()
-    run = visit.run()
+    run = run_to_draw(visit)
     weights_panel(visit, run.criteria)
     plan = plan_of(run)
     title, status = st.columns([2, 3], vertical_alignment="center")

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import streamlit as st
 
@@ -23,6 +24,20 @@ REDRAW_S = 3  # better plans can come faster than anyone can read them
 TRIPS_PER_REDRAW_S = 800  # and a large city takes longer to draw
 
 
+def redraw_s(n_trips: int) -> float:
+    return max(REDRAW_S, n_trips / TRIPS_PER_REDRAW_S)
+
+
+def run_to_draw(visit: Visit) -> Run:
+    """The run as it was last drawn, until a redraw is due: a click should not have to draw a new plan as well."""
+    run, (drawn, drawn_at) = visit.run(), st.session_state.get("drawn", (None, 0.0))
+    is_current = drawn and drawn.id == run.id and drawn.criteria and run.active
+    if is_current and time.monotonic() - drawn_at < redraw_s(visit.scenario.n_trips):
+        return replace(run, criteria=drawn.criteria)
+    st.session_state["drawn"] = run, time.monotonic()
+    return run
+
+
 def watch(runs: Sequence[Run], draw: Callable[[list[Run]], None], *, trips_drawn: int = 0) -> None:
     """Call ``draw`` with the runs as they are now, again and again while one of them is active.
 
@@ -38,7 +53,7 @@ def watch(runs: Sequence[Run], draw: Callable[[list[Run]], None], *, trips_drawn
         latest = [now for run in runs if (now := store().run(run.id))]
         if len(latest) < len(runs):
             st.rerun()
-        is_due = time.monotonic() - drawn_at > max(REDRAW_S, trips_drawn / TRIPS_PER_REDRAW_S)
+        is_due = time.monotonic() - drawn_at > redraw_s(trips_drawn)
         for old, new in zip(runs, latest, strict=True):
             better = trips_drawn and new.criteria != old.criteria and (is_due or not old.criteria)
             if better or old.active != new.active or old.reason != new.reason:

@@ -9,6 +9,7 @@ from evsp_core.model.scenario import Benchmark, Scenario
 from evsp_core.runs.run import Purpose
 from pages.widgets.binding import bound_to
 from pages.widgets.caps import caps_panel
+from pages.widgets.drawing import fold
 from pages.widgets.profiles import profile_buttons, profile_saving
 from pages.widgets.text import plain
 from pages.widgets.visit import Visit
@@ -30,8 +31,8 @@ def weights_panel(visit: Visit, criteria: dict[str, float]) -> None:
         if folded:
             in_use = sum(key in visit.weights for key in folded)
             st.caption(f"{in_use} of the {len(folded)} criteria below in use")
-            with st.expander("More criteria"):
-                for key in folded:
+            with fold("More criteria", "more_criteria") as is_open:
+                for key in folded if is_open else ():
                     _weight(visit, key, criteria)
         caps_panel(visit, MEASURES if folded else PAPER_CRITERIA)
         profile_saving(visit)

@@ -38,6 +38,7 @@ def open_page(name, scenario, plan, state=State.DONE, reason=""):
     store.finish(run_id, state, reason)
     app = AppTest.from_string(f"from pages.{name} import show; show()", default_timeout=120)
     app.query_params["run"] = str(run_id)
+    app.session_state["more_criteria"] = app.session_state["caps"] = True
     assert not app.run().exception
     return app
 

@@ -52,9 +52,9 @@ def test_two_caps_hold_together():
 def test_in_a_city_a_cap_binds_and_passes_the_outside_checker(shared, outside_check, tmp_path):
     folder = shared / "scenarios" / "wejherowo"
     city = load_scenario(folder)
-    plan = solve(city, "cost", limits={"co2_kg": 7400}, work_limit=8)
-    assert 7300 < plan.criteria["co2_kg"] <= 7400
-    assert plan.bound > 40_500 and plan.gap < 0.05  # with no cap, plans cost less than that bound
+    plan = solve(city, "cost", limits={"co2_kg": 7000}, work_limit=10)
+    assert 6900 < plan.criteria["co2_kg"] <= 7000
+    assert plan.bound > 40_550 and plan.gap < 0.03  # with no cap, plans cost less than that bound
     plan.save(tmp_path / "plan")
     assert outside_check(folder, tmp_path / "plan") == ""
 

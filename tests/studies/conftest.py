@@ -6,7 +6,7 @@ from evsp_core.studies.workers import Workers
 
 
 @pytest.fixture
-def one_worker():
-    """In this process, which has the solver loaded."""
+def two_slots():
+    """In this process, which has the solver loaded. Two tasks are out at once, and end in their order."""
     with ThreadPoolExecutor(1) as executor:
-        yield Workers(executor, lambda: 1)
+        yield Workers(executor, lambda: 2)

@@ -27,16 +27,16 @@ def has_a_hollow(front):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_the_front_is_the_one_from_brute_force_with_its_hollows(seed, one_worker):
+def test_the_front_is_the_one_from_brute_force_with_its_hollows(seed, two_slots):
     scenario = three_fuels(seed)
-    expected, front = true_front(scenario), search(scenario, one_worker)
+    expected, front = true_front(scenario), search(scenario, two_slots)
     assert has_a_hollow(expected)
     assert [tuple(round(value, 6) for value in front.place(plan)) for plan in front.plans] == expected
 
 
-def test_the_axes_may_be_swapped(one_worker):
+def test_the_axes_may_be_swapped(two_slots):
     scenario = three_fuels(1)
-    front = search(scenario, one_worker, "co2_kg", "cost")
+    front = search(scenario, two_slots, "co2_kg", "cost")
     assert front.table().cost.tolist() == pytest.approx([cost for cost, _ in reversed(true_front(scenario))])
     assert (front.table().step_price[1:] > 0).all()
 
@@ -56,15 +56,15 @@ def test_steps_are_priced_per_tonne_and_the_knee_is_the_bend():
     assert "hardly conflict" in verdict(table_of((1000, 3000), (1002, 2000)), "cost", "co2_kg")
 
 
-def test_criteria_that_do_not_conflict_give_one_point_and_say_so(one_worker):
+def test_criteria_that_do_not_conflict_give_one_point_and_say_so(two_slots):
     scenario = build_scenario([trip("t", "A", "B", "06:00", "07:00")], vehicle_types=[DIESEL], chargers=[])
-    assert "do not conflict" in verdict(search(scenario, one_worker).table(), "cost", "co2_kg")
+    assert "do not conflict" in verdict(search(scenario, two_slots).table(), "cost", "co2_kg")
 
 
-def test_a_scenario_with_no_plan_has_no_front(one_worker):
+def test_a_scenario_with_no_plan_has_no_front(two_slots):
     trips = [trip(f"t{n}", "A", "B", "06:00", "07:00") for n in range(7)]
     with pytest.raises(NoPlanError, match="proven impossible"):
-        search(build_scenario(trips), one_worker)
+        search(build_scenario(trips), two_slots)
 
 
 def test_an_interrupted_front_keeps_its_points_and_goes_on(tmp_path):

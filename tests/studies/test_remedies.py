@@ -31,7 +31,9 @@ def test_a_trip_beyond_any_battery_needs_a_diesel_or_a_larger_battery():
 
 def test_the_charger_that_is_the_bottleneck_is_named():
     chargers = [PLUG | {"kw": 5, "points": 1}]  # each bus needs 7 hours, and the night has 22
-    scenario = build_scenario(at_once(4, km=25), vehicle_types=[ELECTRIC], chargers=chargers)
+    scenario = build_scenario(
+        at_once(4, km=25), vehicle_types=[ELECTRIC], depots=[{"id": "D", "fleet": {"electric": 4}}], chargers=chargers
+    )
     assert advice_for(scenario) == ["The charger plug is a bottleneck. Give plug 2 points (now 1)."]
 
 

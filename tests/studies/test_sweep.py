@@ -77,7 +77,7 @@ def test_a_plan_is_carried_into_a_looser_setting_with_its_figures(example, setti
     assert carried_over(example[1], turned(example[0], setting), PROFILES["cost"]).objective == pytest.approx(cost)
 
 
-def test_more_resources_never_look_worse_even_if_their_solves_fail(example, one_worker, monkeypatch):
+def test_more_resources_never_look_worse_even_if_their_solves_fail(example, two_slots, monkeypatch):
     scenario, plan = example
 
     def only_the_tightest(task):
@@ -85,7 +85,7 @@ def test_more_resources_never_look_worse_even_if_their_solves_fail(example, one_
 
     monkeypatch.setattr(workers, "perform", only_the_tightest)
     grid = Sweep({"battery": (2, 1, 0.5), "consumption": (1, 0.5)})
-    table = SweepSearch(scenario, grid, PROFILES["cost"], 1, 0, lambda _: None).run(one_worker, lambda: False).table()
+    table = SweepSearch(scenario, grid, PROFILES["cost"], 1, 0, lambda _: None).run(two_slots, lambda: False).table()
     assert table.cost.fillna(0).round().tolist() == [1598, 1543, 1598, 1543, 0, 0]
     assert table.reason.tolist() == [""] * 4 + ["None found in time."] * 2
 

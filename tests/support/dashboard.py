@@ -19,6 +19,8 @@ FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
+    "--disable-gpu-compositing",  # on a stand-in for a graphics card it is slower than without
+    "--disable-gpu-rasterization",
     "--use-angle=swiftshader",  # the map needs WebGL, with or without a graphics card
     "--enable-unsafe-swiftshader",
 ]
@@ -100,9 +102,15 @@ def wait_until_solved(page):
     expect(status(page)).to_contain_text("Solved in", timeout=SOLVE_MS)
 
 
+def scroll_to_top(page):
+    page.wait_for_timeout(600)  # the page may be scrolling by itself
+    page.get_by_test_id("stMain").evaluate("main => main.scrollTo(0, 0)")
+    page.wait_for_timeout(100)
+
+
 def click_row(page, row):
     """Clicks the longest bar of a row of the Gantt chart."""
-    page.get_by_test_id("stMain").evaluate("main => main.scrollTo(0, 0)")
+    scroll_to_top(page)
     find = """(bars, row) => bars.filter(bar => bar.parentNode.__data__.p == row)
         .map(bar => bar.getBoundingClientRect())
         .sort((a, b) => b.width - a.width).map(box => [box.x + box.width / 2, box.y + box.height / 2])[0]"""
