@@ -3,7 +3,7 @@
 import streamlit as st
 
 from evsp_core.model.errors import InputError
-from pages import compare, energy, plan, runs, scenario, trade_offs
+from pages import compare, energy, plan, runs, scenario, tradeoffs
 from pages import map as map_page
 from pages.widgets.text import show_error
 
@@ -26,13 +26,13 @@ def main() -> None:
     """Every page file calls this too: on a fresh server, Streamlit runs a deep link's file in place of this one."""
     st.set_page_config(page_title="EVSP Planner", page_icon="🚌", layout="wide", initial_sidebar_state=310)
     st.html(LOOK)
-    # The addresses are public.
+    # The addresses are public. Each is the name of its file, which is all that a fresh server knows.
     pages = [
         plan.page(),
         st.Page(energy.show, title="Energy", url_path="energy"),
         st.Page(map_page.show, title="Map", url_path="map"),
         st.Page(compare.show, title="Compare", url_path="compare"),
-        trade_offs.page(),
+        tradeoffs.page(),
         st.Page(scenario.show, title="Scenario", url_path="scenario"),
         st.Page(runs.show, title="Runs", url_path="runs"),
     ]

@@ -14,7 +14,7 @@ from evsp_core.readers.scenario_files import scenario_files
 from evsp_core.runs.archives import pack
 from evsp_core.runs.run import Purpose, Run, State
 from evsp_core.studies.knobs import KNOBS
-from pages import plan, trade_offs
+from pages import plan, tradeoffs
 from pages.widgets.binding import bound_to
 from pages.widgets.progress import watch
 from pages.widgets.stored import plan_of, scenario_of, store
@@ -61,7 +61,7 @@ def _row(visit: Visit, run: Run, scenario: str) -> None:
             **bound_to(f"name_of_{run.id}", run.name, lambda text: store().rename(run.id, text.strip())),
         )
         is_open = " :blue-badge[On screen]" if run.id == visit.run_id else ""
-        address = f"./{'trade-offs' if run.study else ''}?run={run.id}"
+        address = f"./{'tradeoffs' if run.study else ''}?run={run.id}"
         about.markdown(f"**{plain(scenario)}**  \n:small[[\\#{run.id}]({address}) · {plain(_when(run))}]{is_open}")
         state = {State.QUEUED: "Waiting", State.RUNNING: "Solving"}.get(run.state) or " · ".join(outcome(run))
         state = f":red[{state}]" if run.state in (State.FAILED, State.NO_PLAN) else state
@@ -69,7 +69,7 @@ def _row(visit: Visit, run: Run, scenario: str) -> None:
         with actions, st.container(horizontal=True, wrap=False, horizontal_alignment="right", gap="xsmall"):
             if st.button("Open", key=f"open_{run.id}", type="primary"):
                 visit.open_run(run)
-                st.switch_page(trade_offs.page() if run.study else plan.page())
+                st.switch_page(tradeoffs.page() if run.study else plan.page())
             file = f"{file_stem(run.scenario_name)}-run-{run.id}.zip"
             st.download_button(
                 "Export", lambda: _export(run), file, "application/zip", f"export_{run.id}", on_click="ignore"

@@ -93,8 +93,8 @@ def progress_chart(run: Run) -> None:
         if (now := store().run(run.id)) and now.criteria:
             steps = [step for step in store().progress(now.id) if step.seconds <= now.seconds]
             latest = Improvement(now.seconds, weighted_sum(now.weights, now.criteria), now.bound)
-            with st.container(gap=None):
+            with st.container(gap=None, key="progress_chart"):
                 legend(Mark(name, colour, 10, 3) for name, colour in LINES.items())
-                st.vega_lite_chart(progress_table([*steps, latest]), progress_spec(CHART_PX), key="progress_chart")
+                st.vega_lite_chart(progress_table([*steps, latest]), progress_spec(CHART_PX))
 
     live()

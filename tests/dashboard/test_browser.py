@@ -58,6 +58,7 @@ def figure(page, label):
 
 
 def download(page, name):
+    idle(page)  # a redraw withdraws the files of the page before it
     with page.expect_download() as started:
         page.get_by_test_id("stDownloadButton").get_by_role("button", name=name).click()
     return started.value.path()
@@ -164,7 +165,7 @@ def test_a_presenter_fills_the_table_from_a_deep_link_with_no_network(page):
 
 
 def test_a_manager_draws_the_front_clicks_a_point_and_sees_its_gantt_chart(page):
-    page.goto("/trade-offs")
+    page.goto("/tradeoffs")
     choose(page, "Time for the whole front", "30 s")
     button(page, "Draw the front").click()
     points = page.locator(".st-key-front .scatterlayer .trace").first.locator(".point")

@@ -16,7 +16,7 @@ from evsp_core.runs.supervisor import Supervisor, supervisor
 from evsp_core.solver import solve
 from evsp_core.studies.loosening import changed
 from pages.editor.sections import SECTIONS
-from pages.trade_offs import TOPICS
+from pages.tradeoffs import TOPICS
 from pages.widgets.text import plain
 
 
@@ -111,7 +111,7 @@ def test_a_cap_goes_with_the_request_and_a_mistyped_one_is_refused(example):
 
 def test_a_sweep_shows_a_point_with_no_plan_and_its_reason(example):
     scenario, plan = example
-    app = open_page("trade_offs", *example)
+    app = open_page("tradeoffs", *example)
     app.segmented_control[0].set_value("sweep").run()
     labelled(app.button, "Cold winter").click().run()
     study = Store().runs()[0]
@@ -123,7 +123,7 @@ def test_a_sweep_shows_a_point_with_no_plan_and_its_reason(example):
 
 
 def test_the_saving_by_the_year_follows_the_users_days():
-    app = AppTest.from_string("from pages.trade_offs import show; show()", default_timeout=120).run()
+    app = AppTest.from_string("from pages.tradeoffs import show; show()", default_timeout=120).run()
     app.segmented_control[0].set_value("today").run()
     labelled(app.number_input, "Days in a year").set_value(100).run()
     saved = baseline(Store().scenario(run_of(app).scenario_id)).criteria["co2_kg"] - run_of(app).criteria["co2_kg"]
@@ -134,7 +134,7 @@ def test_the_saving_by_the_year_follows_the_users_days():
 @pytest.mark.parametrize("topic", TOPICS)
 def test_each_topic_of_the_trade_offs_has_content_or_a_reason(example, shared, topic):
     for scenario, plan in (example, (load_scenario(shared / "benchmarks" / "mdvsp" / "n50m2s0.inp"), None)):
-        app = open_page("trade_offs", scenario, plan).segmented_control[0].set_value(topic).run()
+        app = open_page("tradeoffs", scenario, plan).segmented_control[0].set_value(topic).run()
         assert not app.exception and (app.info or app.metric)
 
 

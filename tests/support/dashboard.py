@@ -11,7 +11,7 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-PATIENCE_MS = 90_000
+PATIENCE_MS = 60_000
 SOLVE_MS = 400_000  # the one-off compile may come first, on a busy machine
 BARS = ".st-key-gantt .barlayer .point path"
 FLAGS = [
@@ -114,7 +114,7 @@ def click_row(page, row):
     find = """(bars, row) => bars.filter(bar => bar.parentNode.__data__.p == row)
         .map(bar => bar.getBoundingClientRect())
         .sort((a, b) => b.width - a.width).map(box => [box.x + box.width / 2, box.y + box.height / 2])[0]"""
-    page.mouse.click(*page.locator(BARS).evaluate_all(find, row), delay=100)
+    page.mouse.click(*page.locator(BARS).evaluate_all(find, int(row)), delay=100)
 
 
 def fill(page, label, text):

@@ -17,7 +17,7 @@ TOPICS = {
 
 
 def page() -> st.Page:
-    return st.Page(show, title="Trade-offs", url_path="trade-offs")
+    return st.Page(show, title="Trade-offs", url_path="tradeoffs")
 
 
 def show() -> None:
