@@ -2,10 +2,11 @@
 
 import streamlit as st
 
-from evsp_core.model.errors import InputError
+from evsp_core.runs import access
 from pages import compare, energy, plan, runs, scenario, tradeoffs
 from pages import map as map_page
-from pages.widgets.text import show_error
+from pages.widgets.actions import showing_errors
+from pages.widgets.login import is_admitted, login_form, remember_login
 
 LOOK = """<style>
 [data-testid="stMainBlockContainer"] { padding-left: 2rem; padding-right: 2rem; }
@@ -13,7 +14,7 @@ LOOK = """<style>
 [data-stale="true"] { opacity: 1 !important; } /* a redraw for a better plan must not make the page blink */
 [data-retained="true"]:has(.stPlotlyChart) { display: none; } /* nor show the old chart under the new */
 .st-key-map, .st-key-small_map { background: #F1F4F7; border-radius: .5rem; flex: none; }
-.st-key-window { display: none; }
+.st-key-window, [data-testid="stLayoutWrapper"]:has(> .st-key-unseen) { display: none; }
 .st-key-map { height: max(calc(100vh - 250px), 400px); }
 .st-key-small_map { height: max(calc(100vh - 290px), 380px); }
 @media (min-width: 768px) { /* a page with nothing in the sidebar can inherit an empty one */
@@ -22,6 +23,7 @@ LOOK = """<style>
 </style>"""
 
 
+@showing_errors
 def main() -> None:
     """Every page file calls this too: on a fresh server, Streamlit runs a deep link's file in place of this one."""
     st.set_page_config(page_title="EVSP Planner", page_icon="🚌", layout="wide", initial_sidebar_state=310)
@@ -36,10 +38,14 @@ def main() -> None:
         st.Page(scenario.show, title="Scenario", url_path="scenario"),
         st.Page(runs.show, title="Runs", url_path="runs"),
     ]
-    try:
-        st.navigation(pages, position="top").run()
-    except InputError as error:
-        show_error(str(error))
+    admitted = is_admitted()
+    page = st.navigation(pages, position="top" if admitted else "hidden")
+    access.require_password_for(st.get_option("server.address") or "localhost")  # also under ``streamlit run``
+    if admitted:
+        remember_login()
+        page.run()
+    else:
+        login_form()
 
 
 if __name__ == "__main__":

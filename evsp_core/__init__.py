@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from evsp_core.exports import export
     from evsp_core.model.checker import check
     from evsp_core.model.errors import InputError, NoPlanError
     from evsp_core.model.plan import Plan
@@ -22,6 +23,7 @@ __all__ = [
     "Plan",
     "baseline",
     "check",
+    "export",
     "frontier",
     "load_plan",
     "load_scenario",
@@ -38,6 +40,7 @@ _HOMES = {
     "load_plan": "readers",
     "load_scenario": "readers",
     "solve": "solver",
+    "export": "exports",
     "frontier": "studies.api",
     "sweep": "studies.api",
     "baseline": "studies.today",

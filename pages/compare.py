@@ -2,10 +2,12 @@
 
 import streamlit as st
 
-from evsp_core.model.criteria import PAPER_PROFILES, Weights
+from evsp_core.model.criteria import PAPER_PROFILES, Weights, describe
 from evsp_core.model.scenario import resolve_weights
+from evsp_core.runs.known_plans import comparison_runs
 from evsp_core.runs.run import Purpose, Run, State
 from evsp_core.studies.comparison import share_best_plans
+from pages.widgets.actions import action_button
 from pages.widgets.binding import bound_to
 from pages.widgets.comparison import Column, comparison
 from pages.widgets.plan_frame import heading
@@ -15,7 +17,7 @@ from pages.widgets.stored import plan_of, scenario_of, store
 from pages.widgets.text import plain, show_error
 from pages.widgets.visit import Visit, current_visit
 from pages.widgets.weights import time_limit_choice
-from pages.widgets.wording import describe, run_title, scenario_titles
+from pages.widgets.wording import run_title, scenario_titles
 
 PROFILES, RUNS = MODES = ("Profiles F1–F5", "My runs")
 MOST_RUNS, RUNS_AT_FIRST = 7, 3
@@ -32,11 +34,9 @@ def show() -> None:
 
 
 def _profiles(visit: Visit) -> None:
-    """A scenario has one table of the profiles, whoever asked for it."""
     scenario = visit.scenario
     profiles = {name: resolve_weights(scenario, name) for name in PAPER_PROFILES}
-    asked = [run for run in store().runs(visit.scenario_id) if run.purpose is Purpose.COMPARISON]
-    runs = {name: run for name, own in profiles.items() if (run := next((r for r in asked if r.weights == own), None))}
+    runs = comparison_runs(store(), visit.scenario_id, scenario)
     watch(list(runs.values()), lambda latest: _controls(visit, profiles, latest))
     finished = {name: plan for name, run in runs.items() if not run.active and (plan := plan_of(run))}
     plans, columns, failures = share_best_plans(scenario, finished), {}, dict[str, list[str]]()
@@ -59,7 +59,7 @@ def _controls(visit: Visit, profiles: dict[str, Weights], runs: list[Run]) -> No
             progress_bar(run, next(name for name, own in profiles.items() if own == run.weights))
             stop_button(visit, run)
             return
-        asked = st.button("Solve F1–F5 again" if runs else "Solve F1–F5", type="secondary" if runs else "primary")
+        asked = action_button("Solve F1–F5 again" if runs else "Solve F1–F5", type="secondary" if runs else "primary")
         with st.container(width=200):
             time_limit_choice(visit, Purpose.COMPARISON, "Time for each profile")
     if asked:

@@ -8,19 +8,22 @@ from typing import Any
 import streamlit as st
 
 from evsp_core.charts.style import amount
-from evsp_core.model.criteria import PROFILES, weighted_sum
+from evsp_core.model.criteria import PROFILES, describe, weighted_sum
 from evsp_core.model.measures import MEASURES
 from evsp_core.readers.scenario_files import scenario_files
+from evsp_core.runs.access import is_read_only
 from evsp_core.runs.archives import pack
 from evsp_core.runs.run import Purpose, Run, State
 from evsp_core.studies.knobs import KNOBS
 from pages import plan, tradeoffs
+from pages.widgets.actions import action_button
 from pages.widgets.binding import bound_to
+from pages.widgets.drawing import download
 from pages.widgets.progress import watch
 from pages.widgets.stored import plan_of, scenario_of, store
 from pages.widgets.text import file_stem, plain
 from pages.widgets.visit import Visit, current_visit
-from pages.widgets.wording import counted, describe, outcome, run_title, scenario_titles
+from pages.widgets.wording import counted, outcome, run_title, scenario_titles
 
 PAGE = 8
 LONGEST_NAME = 80
@@ -56,7 +59,8 @@ def _row(visit: Visit, run: Run, scenario: str) -> None:
             f"Name of run {run.id}",
             run.name,
             max_chars=LONGEST_NAME,
-            placeholder=f"{run_title(run)}: name it",
+            placeholder=run_title(run) + ("" if is_read_only() else ": name it"),
+            disabled=is_read_only(),
             label_visibility="collapsed",
             **bound_to(f"name_of_{run.id}", run.name, lambda text: store().rename(run.id, text.strip())),
         )
@@ -71,16 +75,16 @@ def _row(visit: Visit, run: Run, scenario: str) -> None:
                 visit.open_run(run)
                 st.switch_page(tradeoffs.page() if run.study else plan.page())
             file = f"{file_stem(run.scenario_name)}-run-{run.id}.zip"
-            st.download_button(
-                "Export", lambda: _export(run), file, "application/zip", f"export_{run.id}", on_click="ignore"
-            )
+            download("Export", lambda: _export(run), file, key=f"export_{run.id}", icon=None)
             _deletion("Delete", [run], f"delete_{run.id}", disabled=run.active and not visit.may_stop(run))
 
 
 def _deletion(label: str, runs: list[Run], key: str, disabled: bool = False) -> None:
+    if is_read_only():
+        return
     with st.popover(label, disabled=disabled, help="Another visitor is solving this." if disabled else None):
         st.markdown(f"Delete {counted(len(runs), 'run')} for good?")
-        st.button("Yes, delete", key, on_click=store().delete, args=([run.id for run in runs],), type="primary")
+        action_button("Yes, delete", key=key, on_click=store().delete, args=([run.id for run in runs],), type="primary")
 
 
 def _when(run: Run) -> str:

@@ -6,34 +6,40 @@ import streamlit as st
 
 from evsp_core.charts import NothingToDraw
 from evsp_core.charts.city_map import map_deck, map_tables
+from evsp_core.model.csv_text import spreadsheet_csv
 from evsp_core.model.errors import InputError
 from evsp_core.model.scenario import Scenario, Timetabled
+from evsp_core.readers.pairs import pair_list
 from evsp_core.readers.scenario_files import scenario_files
 from evsp_core.readers.workbook_writer import workbook_bytes
+from evsp_core.runs.access import is_read_only
 from evsp_core.runs.archives import pack
 from evsp_core.runs.drafts import Draft
 from evsp_core.runs.shipped_plans import add_with_shipped_plans
 from pages import plan
 from pages.editor.opening import chosen_scenario
-from pages.editor.sections import SECTIONS, describe, signpost
+from pages.editor.sections import SECTIONS, describe, notes, signpost
+from pages.widgets.actions import READ_ONLY_NOTE
 from pages.widgets.binding import bound_to
 from pages.widgets.city_map import PLACE_MARKS, room_for, show_map
-from pages.widgets.drawing import legend
+from pages.widgets.drawing import download, legend
 from pages.widgets.stored import store
 from pages.widgets.text import file_stem, plain, show_error
 from pages.widgets.visit import Visit, current_visit
 from pages.widgets.wording import counted
 
 MAP_PX = (230, 300)
-XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 def show() -> None:
     visit = current_visit()
+    if is_read_only():
+        _without_forms(visit.scenario)
+        return
     problems = st.container(key="messages")
     try:
         with st.sidebar, st.container(gap="xsmall"):
-            if chosen := chosen_scenario():
+            if chosen := chosen_scenario(visit):
                 visit.open_scenario(add_with_shipped_plans(store(), chosen))
                 st.session_state.pop("section", None)
                 current_visit()  # puts the new run in the address
@@ -44,6 +50,7 @@ def show() -> None:
     _head(visit, draft)
     if draft is None:
         st.info("An .inp instance is a matrix of costs with no places, chargers or rules: it has no map and no forms.")
+        notes(visit.scenario)
         describe(visit.scenario)
         return
     section = st.session_state.setdefault("section", "Overview")
@@ -59,6 +66,19 @@ def show() -> None:
             if draft.faults:
                 show_error("\n".join(["Correct these before you save.", *(signpost(draft, f) for f in draft.faults)]))
         _map(draft.edited)
+
+
+def _without_forms(scenario: Scenario) -> None:
+    with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
+        st.subheader(plain(scenario.name), anchor=False)
+        _downloads(scenario, disabled=False)
+    st.caption(READ_ONLY_NOTE)
+    tables, beside = st.columns([5, 3], gap="medium")
+    with tables:
+        describe(scenario)
+    if isinstance(scenario, Timetabled):
+        with beside:
+            _map(scenario)
 
 
 def _head(visit: Visit, draft: Draft | None) -> None:
@@ -90,11 +110,11 @@ def _downloads(scenario: Scenario, disabled: bool) -> None:
         scenario = replace(scenario, settings=scenario.settings.model_copy(update={"profiles": profiles}))
     stem = file_stem(scenario.name)
     with st.popover("Download", icon=":material/download:", disabled=disabled):
-        st.download_button(
-            "As a zip of its files", lambda: pack(scenario_files(scenario)), f"{stem}.zip", on_click="ignore"
-        )
+        download("As a zip of its files", lambda: pack(scenario_files(scenario)), f"{stem}.zip", icon=None)
         if isinstance(city := scenario, Timetabled):
-            st.download_button("As a workbook", lambda: workbook_bytes(city), f"{stem}.xlsx", XLSX, on_click="ignore")
+            download("As a workbook", lambda: workbook_bytes(city), f"{stem}.xlsx", icon=None)
+            pairs, file = lambda: spreadsheet_csv(pair_list(city)), f"{stem}-deadheads.csv"
+            download("Its deadhead pairs, to fill in", pairs, file, icon=None)
 
 
 def _map(scenario: Timetabled) -> None:

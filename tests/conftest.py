@@ -7,6 +7,10 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from playwright.sync_api import sync_playwright
+
+from tests.support.dashboard import FLAGS, find_chromium
+from tests.support.tiny_feed import TinyFeed
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -39,3 +43,18 @@ def outside_check(shared):
 def own_home(tmp_path, monkeypatch):
     """No test touches the user's own store of runs."""
     monkeypatch.setenv("EVSP_HOME", str(tmp_path / "evsp-home"))
+
+
+@pytest.fixture
+def tiny(tmp_path):
+    return TinyFeed(tmp_path)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        if (chromium := find_chromium(playwright)) is None:
+            give_up = pytest.fail if os.environ.get("CI") else pytest.skip
+            give_up("needs Chromium: put it on PATH, set EVSP_CHROMIUM, or run `playwright install chromium`")
+        with playwright.chromium.launch(executable_path=chromium, args=FLAGS) as launched:
+            yield launched

@@ -136,12 +136,11 @@ def _names(places: list[Any], radius: dict[str, float], view: pdk.ViewState, rea
     taken: list[tuple[float, float, float]] = []
     labels: list[dict[str, Any]] = []
     for place in places:
-        text = f"{place.name}: {place.blocks} {'bus' if place.blocks == 1 else 'buses'}" if place.depot else place.name
+        text = place_label(place)
         lift, half = radius[place.id] + 15, len(text) * LETTER_PX / 2
         x, y = place.lon * px_per_degree, place.lat * px_per_degree / math.cos(math.radians(view.latitude)) + lift
-        clear = all(abs(x - u) > half + other_half or abs(y - v) > LINE_PX for u, v, other_half in taken)
         fits = abs(place.lon - view.longitude) * px_per_degree + half < reach_px
-        if place.depot or (clear and fits and len(labels) < NAMED_TERMINALS):
+        if place.depot or (is_clear((x, y, half), taken) and fits and len(labels) < NAMED_TERMINALS):
             taken.append((x, y, half))
             if place.depot:
                 taken.append((x, y - lift, radius[place.id]))  # nor may a name cover the depot itself
@@ -162,6 +161,16 @@ def _names(places: list[Any], radius: dict[str, float], view: pdk.ViewState, rea
         background=True,
         get_background_color=[255, 255, 255, 200],
     )
+
+
+def place_label(place: Any) -> str:
+    return f"{place.name}: {place.blocks} {'bus' if place.blocks == 1 else 'buses'}" if place.depot else place.name
+
+
+def is_clear(label: tuple[float, float, float], taken: list[tuple[float, float, float]]) -> bool:
+    """Each label is its middle's x and y, and half its width."""
+    x, y, half = label
+    return all(abs(x - u) > half + other_half or abs(y - v) > LINE_PX for u, v, other_half in taken)
 
 
 def _place_tip(place: Any) -> str:

@@ -112,9 +112,18 @@ def front_figure(
     return styled(go.Figure([trace for trace in traces if trace["x"]], layout), HEIGHT_PX)
 
 
+def step_table(table: pd.DataFrame, axes: tuple[str, str], currency: str, step_title: str) -> pd.DataFrame:
+    """The points as text, numbered from 1."""
+    columns = {row_title(key, currency).replace(" of the day", ""): table[key].map(amount) for key in axes}
+    columns[step_title.removesuffix(" of CO₂")] = [
+        "" if pd.isna(price) else amount(price) for price in table.step_price
+    ]
+    return pd.DataFrame(columns).set_axis(table.index + 1)
+
+
 def _joined(places: Mapping[str, tuple[float, float]]) -> list[str]:
     labels: dict[str, list[str]] = {}
     for name, (x, y) in places.items():
-        near = (other for other in labels if abs(places[other][0] - x) < 2 * NEAR and abs(places[other][1] - y) < NEAR)
+        near = (other for other in labels if abs(places[other][0] - x) < NEAR and abs(places[other][1] - y) < NEAR)
         labels.setdefault(next(near, name), []).append(name)
     return [escape(", ".join(labels.get(name, []))) for name in places]

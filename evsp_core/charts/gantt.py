@@ -90,13 +90,15 @@ def row_px(n_blocks: int) -> float:
     return min(max(ROWS_PX / n_blocks, ROW_PX[0]), ROW_PX[1])
 
 
-def gantt_figure(bars: pd.DataFrame, colours: pd.Series, pointers: Mapping[str, str] | None = None) -> go.Figure:
-    """One trace per kind and colour of bar, so that hundreds of blocks stay smooth. Each row is ``row_px`` high.
+def gantt_figure(
+    bars: pd.DataFrame, colours: pd.Series, pointers: Mapping[str, str] | None = None, height_px: float | None = None
+) -> go.Figure:
+    """One trace per kind and colour of bar, so that hundreds of blocks stay smooth.
 
-    ``pointers`` has a label for each trip whose departure is to be pointed at.
+    ``pointers`` has a label for each trip whose departure is to be pointed at. ``height_px`` is that of a row.
     """
     blocks = bars.drop_duplicates("row").sort_values("row")
-    height_px, pointed = row_px(len(blocks)), pointers or {}
+    height_px, pointed = height_px or row_px(len(blocks)), pointers or {}
     thickness = bars.kind.map({"trip": 0.8, "charge": 0.55}).fillna(0.4)
     traces = [
         _trace(own, colour, width, height_px >= LABEL_PX + 5)

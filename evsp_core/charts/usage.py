@@ -56,15 +56,29 @@ def _charges(events: pd.DataFrame) -> pd.DataFrame:
     return charges
 
 
+def charge_table(scenario: Timetabled, events: pd.DataFrame) -> pd.DataFrame:
+    """The charges among timed events, with their ``grid_kwh`` and ``cost``."""
+    charges = events[events.kind == "charge"]
+    efficiency = {name: charger.efficiency for name, charger in scenario.chargers.items()}
+    prices = _prices(scenario, np.arange(DAY_S))
+    spans_s = np.rint(charges[["start_h", "end_h"]].to_numpy(float) * 3600).astype(int)
+    mean = [prices[np.arange(start, max(end, start + 1)) % DAY_S].mean() for start, end in spans_s]
+    grid_kwh = charges.kwh / charges.charger.map(efficiency).astype(float)
+    return charges.assign(grid_kwh=grid_kwh, cost=grid_kwh * np.array(mean))
+
+
+def _prices(scenario: Timetabled, seconds: Any) -> NDArray[np.float64]:
+    starts_s, prices, _ = np.array(scenario.tariff_bands or [(0, 0, 0)], float).T
+    return prices[np.searchsorted(starts_s, seconds % DAY_S, side="right") - 1]
+
+
 def power_table(scenario: Timetabled, plan: Plan) -> pd.DataFrame:
     """The mean ``kw`` drawn from the grid, and its ``price``."""
     events = timed_events(scenario, plan)
     charges, hours = _charges(events), _minutes(events)
     efficiency = charges.charger.map({name: charger.efficiency for name, charger in scenario.chargers.items()})
     kw = _levels(hours, charges.start_h, charges.end_h, charges.kwh / efficiency / (charges.end_h - charges.start_h))
-    starts_s, prices, _ = np.array(scenario.tariff_bands or [(0, 0, 0)], float).T
-    band = np.searchsorted(starts_s, np.rint(hours * 3600) % DAY_S, side="right") - 1
-    return pd.DataFrame({"kw": kw.mean(axis=1).round(6), "price": prices[band]}, hours)
+    return pd.DataFrame({"kw": kw.mean(axis=1).round(6), "price": _prices(scenario, np.rint(hours * 3600))}, hours)
 
 
 def power_figure(power: pd.DataFrame, currency: str) -> go.Figure:

@@ -5,13 +5,14 @@ from typing import Annotated
 
 import typer
 
-from evsp_core.cli import Exit, options, study_commands
+from evsp_core.cli import Exit, file_commands, options, study_commands
 from evsp_core.model.criteria import PAPER_PROFILES
 from evsp_core.model.errors import Fault, InputError
 from evsp_core.model.folders import require_writable
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.add_typer(study_commands.commands)
+app.add_typer(file_commands.commands)
 
 
 def _print_version(asked: bool) -> None:
@@ -41,13 +42,16 @@ def evsp(
 def dashboard(
     scenario: Annotated[str | None, typer.Argument(metavar="[SCENARIO]", help=options.SCENARIO_HELP)] = None,
     port: Annotated[int | None, typer.Option(metavar="N", min=1, max=65535, help="Default: a free one.")] = None,
-    host: Annotated[str, typer.Option(metavar="H", help="The address to listen on.")] = "127.0.0.1",
+    host: Annotated[
+        str, typer.Option(metavar="H", help="The address. Beyond loopback, set EVSP_PASSWORD.")
+    ] = "127.0.0.1",
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Do not open a browser.")] = False,
+    read_only: Annotated[bool, typer.Option("--read-only", help="Show the stored runs, and change nothing.")] = False,
 ) -> None:
     """Open the dashboard in a browser."""
     from evsp_core.runs.server import serve
 
-    raise typer.Exit(serve(scenario, host, port, not no_browser))
+    raise typer.Exit(serve(scenario, host, port, not no_browser, read_only))
 
 
 @app.command()
@@ -155,28 +159,3 @@ def compare(
     if skipped := names[len(plans) :]:
         print(f"Stopped before {', '.join(skipped)}.")
     print(f"Comparison saved to {out}")
-
-
-@app.command("import-gtfs")
-def import_gtfs(
-    feed: Annotated[Path, typer.Argument(metavar="FEED", help="A GTFS feed, as a zip or a folder.")],
-    out: Annotated[Path, options.OUT],
-    date: Annotated[str | None, typer.Option(metavar="YYYY-MM-DD", help="Default: an ordinary busy weekday.")] = None,
-) -> None:
-    """Turn one day of a GTFS feed into a scenario, guessing what it lacks.
-
-    The depot, fleet, chargers and tariff are guesses, and are marked as such.
-    """
-    day = options.service_date(date)
-    require_writable(out, "scenario")
-
-    from evsp_core.cli import progress, report
-    from evsp_core.readers import gtfs
-    from evsp_core.readers.scenario_files import save_scenario
-
-    with progress.busy("Reading the feed"):
-        imported = gtfs.import_gtfs(feed, day)
-        save_scenario(imported, out)
-    report.scenario_notes(imported)
-    report.timetable(imported)
-    print(f"Scenario saved to {out}")

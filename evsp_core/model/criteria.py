@@ -56,6 +56,12 @@ def weighted_sum(weights: Mapping[str, float], criteria: Mapping[str, float]) ->
     return float(sum(weight * criteria[key] for key, weight in weights.items()))
 
 
+def describe(weights: Weights) -> str:
+    """Such as "deadhead cost + 100 × buses"."""
+    names = {key: CRITERIA[key].label if key == "co2_kg" else CRITERIA[key].label.lower() for key in weights}
+    return " + ".join(names[key] if w == 1 else f"{w:,g} × {names[key]}" for key, w in weights.items() if w)
+
+
 def valid_weights(weights: Mapping[str, object]) -> Weights:
     """The weights above zero, in the order of the criteria. Raises InputError for anything that is not a weight."""
     faults, valid = [], {}

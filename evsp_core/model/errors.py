@@ -1,11 +1,14 @@
 """The two ways a request can fail: bad input, or no plan."""
 
 import dataclasses
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 
 FAULTS_SHOWN = 40
+ALIKE_SHOWN = 5
+KINDS_SHOWN = 60
 CHOICES_SHOWN = 12
 
 
@@ -35,9 +38,19 @@ class InputError(ValueError):
         self.faults = faults
 
     def __str__(self) -> str:
-        lines = [str(fault) for fault in self.faults[:FAULTS_SHOWN]]
-        if len(self.faults) > FAULTS_SHOWN:
-            lines.append(f"... and {len(self.faults) - FAULTS_SHOWN} more.")
+        """Grouped by file and by kind, so that a thousand faults of one kind hide no other."""
+        files: dict[str, dict[tuple[str, str], list[Fault]]] = {}
+        for fault in self.faults:
+            kind = fault.field, re.sub("[0-9]+", "", fault.problem)
+            files.setdefault(fault.file, {}).setdefault(kind, []).append(fault)
+        groups = [alike for kinds in files.values() for alike in kinds.values()]
+        each, lines = FAULTS_SHOWN if len(self.faults) <= FAULTS_SHOWN else ALIKE_SHOWN, list[str]()
+        for alike in groups[:KINDS_SHOWN]:
+            lines += map(str, alike[:each])
+            if rest := alike[each:]:
+                lines.append(f"... and {len(rest):,} more like that{rest[-1].row and f', up to {rest[-1].row}'}.")
+        if rest_count := sum(map(len, groups[KINDS_SHOWN:])):
+            lines.append(f"... and {rest_count:,} more.")
         return "\n".join(lines)
 
 

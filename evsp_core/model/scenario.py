@@ -62,6 +62,12 @@ class Timetabled:
         return {charger.id: charger for charger in self.settings.chargers}
 
     @cached_property
+    def places(self) -> list[str]:
+        """Those that a plan can visit."""
+        ends = [*self.trips.from_stop.unique().tolist(), *self.trips.to_stop.unique().tolist()]
+        return list(dict.fromkeys([*self.depots, *(charger.at for charger in self.settings.chargers), *ends]))
+
+    @cached_property
     def coordinates(self) -> dict[str, tuple[float, float]]:
         """Latitude and longitude of each place that has them. A depot's own win over a stop's of the same id."""
         stops = self.stops.dropna(subset=["lat", "lon"])
@@ -113,6 +119,13 @@ class Benchmark:
 
 
 Scenario = Timetabled | Benchmark
+
+
+def require_timetable(scenario: Scenario) -> Timetabled:
+    if isinstance(scenario, Benchmark):
+        problem = "an .inp instance is a matrix of costs, with no times or places"
+        raise InputError(Fault(problem, "Give a scenario with a timetable.", scenario.name))
+    return scenario
 
 
 def resolve_weights(scenario: Scenario, weights: str | Mapping[str, float] | None) -> Weights:

@@ -15,7 +15,9 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _COMMONEST_CODE_PAGE = "cp1252"
-_CODE_PAGES = (_COMMONEST_CODE_PAGE, "cp1250", "cp1257", "cp1254", "cp1251", "cp1253", "cp1255", "cp1256")
+_CODE_PAGES = (_COMMONEST_CODE_PAGE, "cp1250", "cp1257", "cp1254", "cp1251", "cp1253", "cp1255", "cp1256", "cp874")
+# The double-byte pages, each with the span of its everyday characters. Korean's lies within that of Chinese.
+_EASTERN = {"cp949": (0xB0A1, 0xC8FE), "cp932": (0x8140, 0x9872), "cp936": (0xB0A1, 0xD7F9), "cp950": (0xA440, 0xC67E)}
 _SAVE_AS_UTF8 = "Save it as UTF-8 text (in a spreadsheet, as CSV UTF-8)."
 
 
@@ -50,6 +52,14 @@ def _marked_encoding(content: bytes) -> str | None:
     if head.count(0) > len(head) / 4:  # UTF-16 with no mark: every other byte of a Latin header is 0
         return "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
     return None
+
+
+def wide_encoding(content: bytes) -> str | None:
+    """UTF-16 or UTF-32 in the file's order of bytes, if it is either. A mark then decodes as a character."""
+    encoding = _marked_encoding(content)
+    if encoding in ("utf-16", "utf-32"):
+        return encoding + ("-le" if content[0] == 0xFF else "-be")
+    return None if encoding == "utf-8" else encoding
 
 
 def _unicode(content: bytes | str) -> str | None:
@@ -95,7 +105,28 @@ def _likeliest_code_page(files: list[bytes | str]) -> str | None:
         rank = ranked.index(page) if page in ranked else len(ranked)
         return agreeing, _fit_to_one_alphabet(readings[page]), page == _COMMONEST_CODE_PAGE, -rank
 
-    return max(readings, key=merit, default=None)
+    best = max(readings, key=merit, default=None)
+    return best if best and _is_natural(readings[best]) else _eastern_code_page(legacy) or best
+
+
+def _is_natural(text: str) -> bool:
+    """Whether the words are in one language's letters, with capitals where words have them."""
+    foreign = sum(not letter.isascii() for letter in text)
+    is_well_cased = all(word in (word.lower(), word.upper(), word.title()) for word in text.split())
+    return is_well_cased and _fit_to_one_alphabet(text) >= foreign
+
+
+def _eastern_code_page(content: bytes) -> str | None:
+    """The double-byte page in which the text is everyday characters that are no part of Latin words."""
+    shares = {}
+    for page, (first, last) in _EASTERN.items():
+        if (text := _decoded(content, page)) and (letters := re.findall("[^\x00-\x7f]", text)):
+            codes = [letter.encode(page) for letter in letters]
+            common = sum(
+                first <= int.from_bytes(c) <= last and (c[-1] > 0xA0 or page in ("cp932", "cp950")) for c in codes
+            )
+            shares[page] = (common - len(re.findall("[a-z][^\x00-\x7f]|[^\x00-\x7f][a-z]", text))) / len(letters)
+    return max((page for page in shares if shares[page] > 0.8), key=shares.__getitem__, default=None)
 
 
 # Statistics fail on a handful of stop names, but the wrong code page mixes letters that no one language has.

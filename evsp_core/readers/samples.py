@@ -10,3 +10,4 @@ _FOLDER = _PACKAGE / "sample_data" if (_PACKAGE / "sample_data").is_dir() else _
 
 SAMPLE_PLANS = _FOLDER / "plans"  # a folder for each, named SAMPLE-PROFILE
 SAMPLES = {name: _FOLDER / name for name in ("weekday", "saturday", "sunday")}
+TEMPLATE = _FOLDER / "template"  # the few rows of the workbook that users fill in

@@ -3,6 +3,7 @@
 import copy
 import posixpath
 from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import PurePosixPath, PureWindowsPath
 from typing import Any
@@ -13,11 +14,14 @@ from evsp_core.model.clock import short_time
 from evsp_core.model.errors import Fault, InputError
 from evsp_core.model.folders import output_folder
 from evsp_core.model.scenario import Benchmark, Scenario, Timetabled
-from evsp_core.model.settings import Timetable
+from evsp_core.model.settings import Deadheads, Timetable
 from evsp_core.readers import timetables, toml_checks
 from evsp_core.readers.benchmarks import benchmark_text, parse_benchmark
+from evsp_core.readers.deadheads import read_deadheads
 from evsp_core.readers.decoding import Decoder
 from evsp_core.readers.findings import Findings, examples
+from evsp_core.readers.limits import MAX_PLACES, require_count
+from evsp_core.readers.suspects import suspects
 from evsp_core.readers.toml_schema import Document, checked_document, read_document
 from evsp_core.readers.toml_writer import settings_text
 
@@ -34,6 +38,10 @@ Fetch = Callable[[str], bytes | str | None]
 def parse_scenario(files: Mapping[str, bytes | str]) -> Scenario:
     """The inverse of ``scenario_files``. The files may also lie in a sub-folder, as they often do in a zip."""
     return read_scenario(main_file(files), files.get)
+
+
+def is_workbook(name: str) -> bool:
+    return name.lower().endswith((".xlsx", ".xlsm", ".xls"))
 
 
 def main_file(names: Collection[str], source: str = "") -> str:
@@ -61,12 +69,16 @@ def read_scenario(main: str, fetch: Fetch) -> Scenario:
     document = read_document(text, main, findings)
     toml_checks.check_document(document)
     named = _fetch_tables(document, fetch)
-    decoder = Decoder(findings.warnings, [content, *(table for _, table in named.values())])
+    decoder = Decoder(findings.warnings, [content, *(own for file, own in named.values() if not is_workbook(file))])
 
     def table(key: str, read: Callable[..., pd.DataFrame], *references: object) -> pd.DataFrame | None:
         with findings.collecting():
             if key in named:
                 file, content = named[key]
+                if is_workbook(file) and isinstance(content, bytes):
+                    from evsp_core.readers.sheets import table_sheet  # few need its libraries
+
+                    content = table_sheet(content, file, "deadheads" if key == "table" else key)
                 return read(decoder.text(content, file), file, findings, *references)
         return None
 
@@ -76,7 +88,8 @@ def read_scenario(main: str, fetch: Fetch) -> Scenario:
     stops_known = stops is not None and all(fault.field for fault in findings.faults[faults_before:])
     listed = {*document.ids("depots"), *([] if stops is None else stops.stop_id.tolist())}
     trips = table("trips", timetables.read_trips, document.ids("vehicle_types"), listed if stops_known else None)
-    deadheads = table("table", timetables.read_deadheads)
+    speed_kmh = document.table("deadheads").get("speed_kmh") or Deadheads().speed_kmh
+    deadheads = table("table", read_deadheads, listed | _places(trips, "from_stop", "to_stop"), speed_kmh)
     if trips is not None and (stops_known or "stops" not in document.table("timetable")):
         places = listed | _places(trips, "from_stop", "to_stop") | _places(deadheads, "from", "to")
         toml_checks.check_charger_places(document, places)
@@ -137,23 +150,18 @@ def _assemble(
     if stops is None:
         stops = timetables.read_stops(",".join(timetables.STOP_COLUMNS), "", findings)
     if deadheads is None:
-        deadheads = timetables.read_deadheads(",".join(timetables.DEADHEAD_COLUMNS), "", findings)
+        deadheads = read_deadheads(",".join(timetables.DEADHEAD_COLUMNS), "", findings, (), 1)
     document.data.get("tariff", []).sort(key=lambda band: band["from"])
     settings = document.settings()
     toml_checks.warn_of_idle_entries(document, settings, set(trips.line.unique()))
 
-    used = _places(trips, "from_stop", "to_stop") | {*document.ids("depots"), *(c.at for c in settings.chargers)}
-    on_roads = _places(deadheads, "from", "to")
-    if strangers := sorted(on_roads - used - set(stops.stop_id.tolist())):
+    scenario = Timetabled(settings, trips, stops, deadheads)
+    require_count(len(scenario.places), MAX_PLACES, "terminals, depots and charging places", document.file)
+    if strangers := sorted(_places(deadheads, "from", "to") - {*scenario.places, *stops.stop_id.tolist()}):
         findings.warnings.append(
             f"{settings.deadheads.table}: no stop or depot is called {examples(strangers)}, so those rows are not used."
         )
-    located = Timetabled(settings, trips, stops, deadheads).coordinates
-    if len(used) > 1 and (cut_off := sorted(used - on_roads - located.keys())):
-        findings.warnings.append(
-            f"No bus can drive empty to or from {examples(cut_off)}: give coordinates, or rows in a deadhead table."
-        )
-    return Timetabled(settings, trips, stops, deadheads, tuple(findings.warnings))
+    return replace(scenario, warnings=(*findings.warnings, *suspects(scenario)))
 
 
 def scenario_files(scenario: Scenario) -> dict[str, bytes]:

@@ -1,24 +1,18 @@
 """Finds a scenario's files: in a folder, in a zip, or among the samples."""
 
-import lzma
 import os
 import posixpath
 import zipfile
-import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from evsp_core.model.errors import Fault, InputError, suggest
 from evsp_core.model.scenario import Scenario
+from evsp_core.readers.limits import require_size
 from evsp_core.readers.samples import SAMPLE_PREFIX, SAMPLES
-from evsp_core.readers.scenario_files import SCENARIO_FORMS, main_file, read_scenario
-
-MAX_FILE_BYTES = 256 * 2**20
-
-WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
-# RuntimeError is what zipfile raises for a password or an unknown compression, and ValueError for a bad name or offset.
-ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError)
+from evsp_core.readers.scenario_files import SCENARIO_FORMS, is_workbook, main_file, read_scenario
+from evsp_core.readers.zips import zip_members
 
 
 def load_scenario(path: str | os.PathLike[str]) -> Scenario:
@@ -36,12 +30,15 @@ def load_scenario(path: str | os.PathLike[str]) -> Scenario:
         suffix = place.suffix.lower()
         if suffix in (".toml", ".inp"):
             return _read_folder(place.parent, place.name)
-        if suffix in WORKBOOKS:
+        if is_workbook(suffix):
             from evsp_core.readers.workbook import parse_workbook  # few need its library
 
             return parse_workbook(read_file(place) or b"", source)
         if suffix == ".zip" or zipfile.is_zipfile(place):
             return _read_zip(place)
+        if suffix in (".csv", ".tsv", ".txt", ".ods"):
+            remedy = "Copy its rows into the workbook that `evsp template --out city.xlsx` writes, and add your fleet."
+            raise InputError(Fault("this is not a scenario, which also has buses and depots", remedy, source))
     raise InputError(Fault("this is not a scenario", SCENARIO_FORMS, source))
 
 
@@ -60,7 +57,7 @@ def read_file(file: Path) -> bytes | None:
     with reading(file):
         if not file.is_file():
             return None
-        _require_size(file.stat().st_size, str(file))
+        require_size(file.stat().st_size, str(file))
         return file.read_bytes()
 
 
@@ -70,36 +67,18 @@ def _sample(name: str) -> Path:
     return SAMPLES[name]
 
 
-def _require_size(size: int, file: str) -> None:
-    if size > MAX_FILE_BYTES:
-        raise InputError(Fault(f"the file is over {MAX_FILE_BYTES >> 20} MB", "Keep to one day of service.", file))
-
-
 def _read_folder(folder: Path, main: str) -> Scenario:
-    return read_scenario(main, lambda name: read_file(folder / name))
+    def fetch(name: str) -> bytes | None:
+        if name != main and not Path(os.path.realpath(folder / name)).is_relative_to(os.path.realpath(folder)):
+            remedy = "Put the file itself in the folder, in place of the link."
+            raise InputError(Fault("this is a link to a file outside the scenario's folder", remedy, name))
+        return read_file(folder / name)
+
+    return read_scenario(main, fetch)
 
 
 def _read_zip(path: Path) -> Scenario:
-    """Members are read in memory and never unpacked, so no name or link in the zip reaches the disk."""
-    with _unzipping(path):
-        archive = zipfile.ZipFile(path)
-    with archive:
-        members = {posixpath.normpath(m.filename.replace("\\", "/")): m for m in archive.infolist() if m.filename}
-
-        def fetch(name: str) -> bytes | None:
-            if name not in members:
-                return None
-            _require_size(members[name].file_size, name)
-            with _unzipping(path), archive.open(members[name]) as member:
-                return member.read(MAX_FILE_BYTES + 1)
-
-        return read_scenario(main_file(members, str(path)), fetch)
-
-
-@contextmanager
-def _unzipping(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except ZIP_ERRORS as error:
-        remedy = "Zip the scenario's folder again, with no password."
-        raise InputError(Fault(f"the zip cannot be read ({error})", remedy, str(path))) from error
+    with ExitStack() as stack:
+        found = zip_members(path, str(path), "Zip the scenario's folder again, with no password.", stack)
+        members = {posixpath.normpath(name): read for name, read in found.items()}
+        return read_scenario(main_file(members, str(path)), lambda name: members[name]() if name in members else None)

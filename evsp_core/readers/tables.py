@@ -3,25 +3,26 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from evsp_core.model.clock import parse_time
 from evsp_core.model.errors import FAULTS_SHOWN, Fault, InputError
 from evsp_core.readers.findings import Findings, examples
+from evsp_core.readers.limits import MAX_FAULTS, MAX_ROWS, require_count
+from evsp_core.readers.time_cells import read_times, time_remedy
 
-_DELIMITERS = ",;\t|"
+DELIMITERS = ",;\t|"
 _TITLE_LINES = 50  # how far down the header may be
 _NUMBER = r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?"
 _GROUPED = r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}"
-_TWELVE_HOUR = re.compile(r"(1[0-2]|0?[1-9])(:[0-9:]+)\s*([ap])\.?m\.?", re.IGNORECASE)
+_SPACE_IN_NUMBER = "(?<=[0-9])[ \u00a0\u202f](?=[0-9]{3}(?:[^0-9]|$))"  # 1 234,5
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Table:
 
     def reject(self, rows: ArrayLike, column: str, problem: str, remedy: str | Callable[[str], str]) -> None:
         """Note a fault in ``column`` for each row of a mask. ``remedy`` may depend on the cell."""
-        bad = self.cells[np.asarray(rows, dtype=bool)]
+        bad = self.cells[np.asarray(rows, dtype=bool)][:MAX_FAULTS]
         names = zip(*(bad[name].tolist() for name in self.key), strict=True)
         for count, (line, name, cell) in enumerate(zip(bad.index, names, bad[column].tolist(), strict=True)):
             # Looking for the nearest known name is slow, and nobody reads thousands of suggestions.
@@ -69,12 +70,14 @@ class Table:
         """Finite numbers from ``low`` to ``high``. ``blank`` stands for an empty cell; without it, one is a fault."""
         cells = self.cells[column].str.strip()
         empty, valid = (cells == "").to_numpy(bool), cells.str.fullmatch(_NUMBER).to_numpy(bool)
+        if (~valid & ~empty).any():
+            cells = cells.map(lambda cell: re.sub(_SPACE_IN_NUMBER, "", cell).replace("−", "-"))
+            valid = cells.str.fullmatch(_NUMBER).to_numpy(bool)
         values = np.full(len(cells), np.nan)
         values[valid] = np.array(cells[valid].str.replace(",", ".").tolist(), dtype=float)
         self.reject(~valid & ~empty, column, "not a finite number", "Write it as 12.5, with no unit or other marks.")
-        self.reject(
-            (values < low) | (values > high), column, "the number is out of range", f"Give {low:.9g} to {high:.9g}."
-        )
+        remedy = f"Give {low:.9g} to {high:.9g}." + " Are latitude and longitude swapped?" * column.endswith("lat")
+        self.reject((values < low) | (values > high), column, "the number is out of range", remedy)
         self.reject(
             self._may_be_thousands(cells) & (np.abs(values) * 1000 <= high),
             column,
@@ -98,22 +101,20 @@ class Table:
         point_is_decimal = (points & ~grouped).any()
         return grouped & ((commas & ~comma_is_decimal) | (points & ~point_is_decimal))
 
-    def times(self, column: str, required: bool = True) -> NDArray[np.float64]:
-        """Seconds of the service day; NaN where the cell is empty or bad."""
+    def times(self, column: str, beside: str = "", required: bool = True) -> NDArray[np.float64]:
+        """Seconds of the service day; NaN for an empty or bad cell. Dates count from the first here or ``beside``."""
         codes, texts = pd.factorize(self.cells[column])
-        seconds = np.array([_seconds(text) for text in texts.tolist()], dtype=float)[codes]
-        bad = np.isnan(seconds) & (required | (self.cells[column].str.strip() != ""))
-        self.reject(bad, column, "not a time", "Write HH:MM or HH:MM:SS; hours may pass 24.")
+        known = read_times({*texts.tolist(), *self.cells[beside or column].unique().tolist()})
+        seconds = np.array([known.get(text, np.nan) for text in texts.tolist()], dtype=float)[codes]
+        self.reject(
+            np.isnan(seconds) & (required | (self.cells[column].str.strip() != "")), column, "not a time", time_remedy
+        )
         return seconds
 
 
-def _seconds(text: str) -> float:
-    if match := _TWELVE_HOUR.fullmatch(text.strip()):
-        hour, rest, half = match.groups()
-        text = f"{int(hour) % 12 + (12 if half in 'pP' else 0)}{rest}"
-    with suppress(ValueError):
-        return parse_time(text)
-    return np.nan
+def only(table: Table, rows: ArrayLike) -> Table:
+    """The rows of a mask, so that a bad cell elsewhere stops nothing."""
+    return replace(table, cells=table.cells[rows])
 
 
 def _row_name(line: int, ids: Sequence[str]) -> str:
@@ -121,8 +122,14 @@ def _row_name(line: int, ids: Sequence[str]) -> str:
     return f"line {line} ({name})" if name else f"line {line}"
 
 
-def _folded(header: str) -> str:
+def folded(header: str) -> str:
     return re.sub(r"[\W_]", "", header).casefold()
+
+
+def lines_of(text: str, file: str) -> Iterator[str]:
+    """One by one, so that a file far too long is refused before it fills the memory."""
+    require_count(max(text.count("\n"), text.count("\r")), MAX_ROWS, "lines", file)
+    return io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), "utf-8", newline="")
 
 
 def read_table(
@@ -134,23 +141,29 @@ def read_table(
     optional: Sequence[str] = (),
     key: Sequence[str],
     verbatim: bool = False,
+    most_rows: int = MAX_ROWS,
 ) -> Table:
     """Raises InputError if the columns cannot be told. Cells are trimmed, unless ``verbatim`` and the header is."""
-    lines = list(io.StringIO(text, newline=""))
-    header_line, delimiter, header = _find_header(lines, file, required)
+    lines = lines_of(text, file)
+    head = list(islice(lines, _TITLE_LINES))
+    header_line, delimiter, header = find_header(head, file, required)
     verbatim = verbatim and all(name == name.strip() for name in header)
     while header and not header[-1].strip():
         header.pop()
     position = _positions(header, file, header_line, required, optional, findings)
 
-    rows, numbers, short, width = [], [], [], len(header)
+    rows, numbers, short, width = list[tuple[str, ...]](), [], [], len(header)
     reader = csv.reader(
-        islice(lines, header_line, None), delimiter=delimiter, skipinitialspace=not verbatim, strict=True
+        chain(head[header_line:], lines), delimiter=delimiter, skipinitialspace=not verbatim, strict=True
     )
-    line = header_line + 1
+    line, faults_before = header_line + 1, len(findings.faults)
     try:
         for row in reader:
             if "".join(row).strip():
+                if len(findings.faults) - faults_before >= MAX_FAULTS:
+                    raise InputError(Fault("so many rows are wrong that reading stopped", "Check the header.", file))
+                if len(rows) >= most_rows:
+                    raise InputError(Fault(f"there are over {most_rows:,} rows", "Plan a part.", file))
                 count = len(row)
                 if count != width:
                     row += [""] * (width - count)
@@ -185,36 +198,36 @@ def read_table(
     return Table(file, cells, tuple(key), delimiter, findings)
 
 
-def _find_header(lines: list[str], file: str, required: Sequence[str]) -> tuple[int, str, list[str]]:
+def find_header(lines: list[str], file: str, required: Sequence[str]) -> tuple[int, str, list[str]]:
     """The line and the delimiter that give the most of the required columns, and that line's cells."""
-    wanted = set(map(_folded, required))
+    wanted = set(map(folded, required))
     candidates = []
     for number, line in enumerate(lines[:_TITLE_LINES], 1):
-        for delimiter in _DELIMITERS if line.strip() else "":
+        for delimiter in DELIMITERS if line.strip() else "":
             with suppress(csv.Error):
                 candidates.append((number, delimiter, next(csv.reader([line], delimiter=delimiter))))
     if not candidates:
         raise InputError(Fault("the file is empty", f"Start it with the header {','.join(required)}.", file))
     return max(
-        candidates, key=lambda found: (len(wanted.intersection(map(_folded, found[2]))), -found[0], len(found[2]))
+        candidates, key=lambda found: (len(wanted.intersection(map(folded, found[2]))), -found[0], len(found[2]))
     )
 
 
 def _positions(
     header: list[str], file: str, line: int, required: Sequence[str], optional: Sequence[str], findings: Findings
 ) -> dict[str, int]:
-    known = {_folded(name): name for name in (*required, *optional)}
-    unknown = {_folded(name): name.strip() for name in header if _folded(name) not in known}
+    known = {folded(name): name for name in (*required, *optional)}
+    unknown = {folded(name): name.strip() for name in header if folded(name) not in known}
     position, faults = {}, []
     for at, cell in enumerate(header):
-        if (name := known.get(_folded(cell))) in position:
+        if (name := known.get(folded(cell))) in position:
             faults.append(Fault("the column appears twice", "Keep one of them.", file, f"line {line}", name or ""))
         elif name:
             position[name] = at
     for name in known.values():
         if name in position:
             continue
-        near = [unknown[match] for match in get_close_matches(_folded(name), unknown, n=1, cutoff=0.7)]
+        near = [unknown[match] for match in get_close_matches(folded(name), unknown, n=1, cutoff=0.7)]
         if name in required:
             remedy = f"Rename {near[0]!r} if that is it." if near else f"The header needs {', '.join(required)}."
             faults.append(Fault("the column is missing", remedy, file, f"line {line}", name))

@@ -1,4 +1,4 @@
-"""The three tables of a scenario: trips, stops and deadheads."""
+"""A scenario's trips and stops."""
 
 from collections.abc import Collection
 
@@ -7,7 +7,8 @@ import pandas as pd
 
 from evsp_core.model.clock import DAY_S
 from evsp_core.model.errors import Fault, suggest
-from evsp_core.readers.findings import Findings, examples
+from evsp_core.readers.findings import Findings
+from evsp_core.readers.limits import MAX_TRIPS
 from evsp_core.readers.tables import read_table
 
 TRIP_COLUMNS = ("trip_id", "line", "from_stop", "to_stop", "departure", "arrival", "km")
@@ -26,7 +27,15 @@ def read_trips(
 ) -> pd.DataFrame:
     """``places`` are the stops and depots that a trip may name, or None if there is no list to hold it to."""
     faults_before = len(findings.faults)
-    table = read_table(text, file, findings, required=TRIP_COLUMNS, optional=OPTIONAL_TRIP_COLUMNS, key=["trip_id"])
+    table = read_table(
+        text,
+        file,
+        findings,
+        required=TRIP_COLUMNS,
+        optional=OPTIONAL_TRIP_COLUMNS,
+        key=["trip_id"],
+        most_rows=MAX_TRIPS,
+    )
     if not len(table) and len(findings.faults) == faults_before:
         findings.faults.append(Fault("there are no trips", "Add a row for each trip below the header.", file))
     trips = {"trip_id": table.unique_ids("trip_id")} | {name: table.ids(name) for name in TRIP_COLUMNS[1:4]}
@@ -35,7 +44,7 @@ def read_trips(
             unknown = ~trips[column].isin([*places, ""])
             table.reject(unknown, column, "not in the stops file, and no depot", lambda s: suggest(s, sorted(places)))
 
-    departure_s, arrival_s = table.times("departure"), table.times("arrival")
+    departure_s, arrival_s = table.times("departure", "arrival"), table.times("arrival", "departure")
     for column, seconds in (("departure", departure_s), ("arrival", arrival_s)):
         table.reject(seconds < 0, column, "the time is negative", "Count from the service day's midnight.")
     next_day = (arrival_s >= 0) & (arrival_s < departure_s)
@@ -83,26 +92,6 @@ def read_stops(text: str, file: str, findings: Findings) -> pd.DataFrame:
         half = (table.cells[given] != "") & (table.cells[missing] == "")
         table.reject(half, missing, f"{given} comes without {missing}", "Give both or neither.")
     return stops
-
-
-def read_deadheads(text: str, file: str, findings: Findings) -> pd.DataFrame:
-    table = read_table(text, file, findings, required=DEADHEAD_COLUMNS, key=["from", "to"])
-    roads = _frame(
-        {"from": table.ids("from"), "to": table.ids("to")},
-        km=table.numbers("km", 0, MAX_KM),
-        minutes=table.numbers("minutes", 0, MAX_MINUTES),
-    )
-    repeated = roads.duplicated(["from", "to"])
-    if repeated.any():
-        problem = "the pair is listed twice, with different figures"
-        table.reject(repeated & ~roads.duplicated(), "to", problem, "Keep one row for each direction.")
-        findings.warnings.append(
-            f"{file}: repeated rows count once: line {examples(table.cells.index[repeated].tolist())}."
-        )
-    loops = (roads["from"] == roads["to"]) & (roads.km + roads.minutes > 0)
-    if loops.any():
-        findings.warnings.append(f"{file}: a place to itself is always 0 km and 0 min: {examples(roads['to'][loops])}.")
-    return roads[~repeated].reset_index(drop=True)
 
 
 def _frame(ids: dict[str, pd.Series], **columns: object) -> pd.DataFrame:

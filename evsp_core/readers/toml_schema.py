@@ -156,6 +156,13 @@ def explain(error: ErrorDetails) -> tuple[str, str]:
     name = error["loc"][0] if error["loc"] else ""
     if len(error["loc"]) == 1 and name in REPEATED_TABLES:
         return "a list of tables is needed here", f"Start each entry with [[{name}]], in double brackets."
+    if error["type"] == "less_than_equal" and error.get("ctx", {}).get("le") == 1 and error["input"] <= 100:
+        return (
+            "this is a fraction, not a percentage",
+            f"Give 1 or less: {error['input']:g}% is {error['input'] / 100:g}.",
+        )
+    if error["type"] in ("less_than_equal", "greater_than_equal") and error["loc"][-1] == "lat":
+        return "the number is out of range", "Give -90 to 90. Are latitude and longitude swapped?"
     problem, remedy = _WORDING.get(error["type"], (error["msg"], "Correct it."))
     return problem, remedy.format(**error.get("ctx", {}))
 

@@ -16,7 +16,8 @@ def typed(text: str, kind: type) -> object:
         return _TRUTH.get(text.lower(), text)
     if kind in (int, float) and not re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", text):  # a thousand or a decimal?
         with suppress(ValueError):
-            number = float(text.replace(",", "."))
+            plain = re.sub(r"(?<=\d)\s(?=\d{3}\b)", "", text).replace(",", ".")
+            number = float(plain[:-1]) / 100 if plain.endswith("%") else float(plain)
             return int(number) if number.is_integer() and abs(number) < 1e15 else number
     return text
 

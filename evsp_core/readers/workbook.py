@@ -1,27 +1,30 @@
 """A scenario from a workbook. Its sheets become the files of a folder, and faults are traced back to the cells."""
 
-import csv
-import datetime
-import io
 import re
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import tomlkit
-from python_calamine import CalamineError, CalamineWorkbook
 
-from evsp_core.model.clock import short_time
 from evsp_core.model.errors import Fault, InputError, suggest
 from evsp_core.model.scenario import Scenario
 from evsp_core.readers.findings import Findings, examples
 from evsp_core.readers.scenario_files import SETTINGS_FILE, parse_scenario
+from evsp_core.readers.sheets import read_sheets, sheet_name
 from evsp_core.readers.tables import read_table
 from evsp_core.readers.toml_schema import Location, kind_of, outside_toml
-from evsp_core.readers.typed_cells import cell_text, typed
-from evsp_core.readers.workbook_layout import ENTRY_SHEETS, PAIR_SHEETS, SETTINGS, SHEETS, TABLE_SHEETS, Columns
+from evsp_core.readers.typed_cells import typed
+from evsp_core.readers.workbook_layout import (
+    ENTRY_SHEETS,
+    HELP_SHEET,
+    PAIR_SHEETS,
+    SETTINGS,
+    SHEETS,
+    TABLE_SHEETS,
+    Columns,
+)
 
 _NEEDED = ("settings", "vehicle_types", "depots", "fleet", "trips")
-_DAY_ZERO = datetime.datetime(1899, 12, 31)  # a time past 24:00 in a cell for times of day is a date in January 1900
 
 
 def parse_workbook(content: bytes, file: str) -> Scenario:
@@ -40,37 +43,15 @@ def parse_workbook(content: bytes, file: str) -> Scenario:
 
 
 def _sheets(content: bytes, file: str, findings: Findings) -> dict[str, str]:
-    """Each known sheet that has any cell, as CSV with a line for each row."""
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        titles = {re.sub(r"[\s-]+", "_", title.strip().lower()): title for title in book.sheet_names}
-        known = {name: book.get_sheet_by_name(title) for name, title in titles.items() if name in SHEETS}
-        rows = {name: sheet.to_python(skip_empty_area=False) for name, sheet in known.items()}
-    except CalamineError as error:
-        raise InputError(Fault(f"the workbook cannot be read ({error})", "Save it again, as .xlsx.", file)) from error
-    if missing := [name for name in _NEEDED if not rows.get(name)]:
-        remedy = "Download any scenario as a workbook from the dashboard, to see the sheets."
+    """Each known sheet that has any cell."""
+    titled = read_sheets(content, file, SHEETS.__contains__)
+    texts = {sheet_name(title): text for title, text in titled.items() if text}
+    if missing := [name for name in _NEEDED if name not in texts]:
+        remedy = "Start from the template: it is on the Scenario page, and `evsp template --out city.xlsx` writes it."
         raise InputError(Fault(f"these sheets are missing or empty: {', '.join(missing)}", remedy, file))
-    if others := [title for name, title in titles.items() if name not in SHEETS]:
+    if others := [title for title in titled if sheet_name(title) not in (*SHEETS, HELP_SHEET)]:
         findings.warnings.append(f"These sheets are not read: {examples(others)}.")
-    texts = {}
-    for name in filter(rows.get, rows):
-        text = io.StringIO()
-        csv.writer(text).writerows([_text(cell) for cell in row] for row in rows[name])
-        texts[name] = text.getvalue()
     return texts
-
-
-def _text(cell: object) -> str:
-    if isinstance(cell, datetime.time):
-        cell = datetime.datetime.combine(_DAY_ZERO, cell)
-    elif type(cell) is datetime.date and cell.year == 1900:
-        cell = datetime.datetime.combine(cell, datetime.time())
-    if isinstance(cell, datetime.datetime) and cell.year <= 1900:
-        cell -= _DAY_ZERO
-    if isinstance(cell, datetime.timedelta):
-        return short_time(round(cell.total_seconds()))
-    return cell_text(cell)
 
 
 @dataclass
@@ -78,6 +59,7 @@ class _SettingsReader:
     sheets: dict[str, str]
     findings: Findings
     data: dict[str, Any] = field(default_factory=dict)
+    is_incomplete: bool = False
     cells: dict[Location, tuple[str, int]] = field(default_factory=dict)  # the sheet and the row of each location
 
     def read(self) -> dict[str, Any]:
@@ -91,12 +73,13 @@ class _SettingsReader:
         for sheet, names in PAIR_SHEETS.items():
             for row, cells in self._rows(sheet, dict.fromkeys(names)):
                 *keys, text = cells.values()
-                if (slot := self._slot(sheet, row, keys)) and text:
+                if (slot := self._slot(sheet, row, keys)) and (text or slot[1] is str):
                     self._put(slot[0], typed(text, slot[1]), sheet, row)
         for sheet, (section, key) in TABLE_SHEETS.items():
             if sheet == "trips" or self.sheets.get(sheet, "").count("\n") > 1:  # a header alone is no table
                 self.data.setdefault(section, {})[key] = sheet
-        self.findings.raise_faults()
+        if self.is_incomplete:  # the other sheets would seem to name things that do not exist
+            self.findings.raise_faults()
         return self.data
 
     def traced(self, fault: Fault, file: str) -> Fault:
@@ -115,6 +98,7 @@ class _SettingsReader:
                 text, key = self.sheets[sheet], required[:1]
                 table = read_table(text, sheet, self.findings, required=required, optional=optional, key=key)
                 return list(table.cells.to_dict("index").items())
+        self.is_incomplete |= sheet in self.sheets
         return []
 
     def _slot(self, sheet: str, row: int, keys: list[str]) -> tuple[Location, type] | None:

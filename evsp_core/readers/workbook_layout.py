@@ -26,6 +26,7 @@ SHEETS = (
     *("settings", "trips", "stops", "deadheads", "vehicle_types", "depots", "fleet", "chargers", "tariff"),
     *("lines", "line_changes", "profiles", "guesses"),
 )
+HELP_SHEET = "help"
 
 # The keys of the sheet "settings".
 SETTINGS: dict[str, tuple[Location, FieldInfo]] = {

@@ -1,51 +1,60 @@
-"""A scenario as a workbook that reads back whole."""
+"""A scenario as a workbook that reads back whole, and explains itself."""
 
 import io
-import math
 from collections.abc import Sequence
 from typing import Any
 
-import xlsxwriter
-
+from evsp_core.model.files import stamped
 from evsp_core.model.scenario import Timetabled
+from evsp_core.model.xlsx import GENERAL, TEXT, TIME, Book, Column, new_book
 from evsp_core.readers import timetables
-from evsp_core.readers.scenario_files import trip_rows
+from evsp_core.readers.toml_schema import kind_of
 from evsp_core.readers.toml_writer import settings_data
 from evsp_core.readers.typed_cells import cell_text
-from evsp_core.readers.workbook_layout import ENTRY_SHEETS, PAIR_SHEETS, SETTINGS, SHEETS
+from evsp_core.readers.workbook_help import HOW_TO, Help, help_rows
+from evsp_core.readers.workbook_layout import ENTRY_SHEETS, HELP_SHEET, PAIR_SHEETS, SETTINGS, SHEETS
 
-COLUMN_WIDTH = 18
+_NUMBERS = {"value", "km", "minutes", "lat", "lon", "buses", "weight", "energy_factor", "min_layover_min"} | {
+    key for keys in ENTRY_SHEETS.values() for key, about in keys.items() if kind_of(about) in (int, float, bool)
+}
+_WIDTHS = {"meaning": 100, "grounds": 100, "name": 30, "key": 26, "value": 26}
+_TIP_LETTERS = 255  # Excel's limit
 
 
 def workbook_bytes(scenario: Timetabled) -> bytes:
-    sheets, content = _sheets(scenario), io.BytesIO()
-    # Text stays text, whatever it looks like.
-    options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
-    with xlsxwriter.Workbook(content, options) as book:
-        bold = book.add_format({"bold": True})
+    sheets, content, helps = _sheets(scenario), io.BytesIO(), list(help_rows())
+    tips = {(about.sheet, about.column): about.meaning[:_TIP_LETTERS] for about in helps}
+    with new_book(content) as book:
+        _help_sheet(book, helps)
         for name in SHEETS:
-            (header, rows), sheet = sheets[name], book.add_worksheet(name)
-            sheet.write_row(0, 0, header, bold)
-            sheet.freeze_panes(1, 0)
-            sheet.set_column(0, len(header) - 1, COLUMN_WIDTH)
-            for row, cells in enumerate(rows, 1):
-                for column, cell in enumerate(cells):
-                    _write(sheet, row, column, cell)
-    return content.getvalue()
+            header, rows = sheets[name]
+            cells = ([cell_text(cell) if isinstance(cell, list) else cell for cell in row] for row in rows)
+            sheet = book.list_sheet(name, list(map(_column, header)), cells)
+            for at, title in enumerate(header):
+                if tip := tips.get((name, title)):
+                    sheet.data_validation(0, at, 0, at, {"validate": "any", "input_message": tip})
+    return stamped(content.getvalue())
 
 
-def _write(sheet: Any, row: int, column: int, cell: object) -> None:
-    if isinstance(cell, list):
-        cell = cell_text(cell)
-    if isinstance(cell, str) and cell:
-        sheet.write_string(row, column, cell)
-    elif isinstance(cell, int | float) and not math.isnan(cell):
-        sheet.write(row, column, cell)
+def _column(title: str) -> Column:
+    """Ids get the format of text, in which a spreadsheet leaves 007 as it is typed."""
+    form = TIME if title in ("departure", "arrival") else GENERAL if title in _NUMBERS else TEXT
+    return Column(title, form, _WIDTHS.get(title, 17))
+
+
+def _help_sheet(book: Book, helps: list[Help]) -> None:
+    sheet, columns = book.sheet(HELP_SHEET), list(map(_column, Help._fields))
+    for at, column in enumerate(columns):
+        sheet.set_column(at, at, column.width + 2)
+    for row, advice in enumerate(HOW_TO):
+        sheet.merge_range(row, 0, row, len(columns) - 1, advice, book.look(text_wrap=True, valign="top"))
+        sheet.set_row(row, 32)
+    book.table(sheet, len(HOW_TO), columns, helps)
 
 
 def _sheets(scenario: Timetabled) -> dict[str, tuple[Sequence[str], list[Any]]]:
     """The header and the rows of each."""
-    data = settings_data(scenario.settings)
+    data, trips = settings_data(scenario.settings), scenario.trips
     pairs: dict[str, list[Any]] = {
         "settings": [
             (key, (data[str(where[0])] if len(where) > 1 else data).get(key), about.description)
@@ -56,8 +65,14 @@ def _sheets(scenario: Timetabled) -> dict[str, tuple[Sequence[str], list[Any]]]:
         "profiles": [(name, *pair) for name, weights in data["profiles"].items() for pair in weights.items()],
         "guesses": list(data["guesses"].items()),
     }
+    trips = trips.assign(
+        departure=trips.departure_s,
+        arrival=trips.arrival_s,
+        types=trips.types.map(timetables.TYPE_SEPARATOR.join),
+        energy_factor=trips.energy_factor.where(trips.energy_factor != 1),
+    )
     tables = {
-        "trips": trip_rows(scenario.trips),
+        "trips": trips[[*timetables.TRIP_COLUMNS, *timetables.OPTIONAL_TRIP_COLUMNS]],
         "stops": scenario.stops[list(timetables.STOP_COLUMNS)],
         "deadheads": scenario.deadheads[list(timetables.DEADHEAD_COLUMNS)],
     }

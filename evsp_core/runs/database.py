@@ -6,6 +6,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
@@ -93,20 +94,42 @@ def _unusable(path: Path, detail: object) -> InputError:
 
 
 @contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.DatabaseError as error:
+        # SQLITE_ERROR is what a missing table or column gives. Python's own errors, such as for bad text, have no code.
+        code = getattr(error, "sqlite_errorcode", sqlite3.SQLITE_CORRUPT) & 0xFF
+        is_damaged = code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
+        raise (damaged if is_damaged else _unusable)(path, error) from error
+
+
+@contextmanager
 def transaction(path: Path, *, write: bool = False) -> Iterator[sqlite3.Connection]:
     """All or nothing, on a connection of its own, so that any thread or process may call it."""
+    with _explained(path), closing(sqlite3.connect(path, timeout=BUSY_TIMEOUT_S, isolation_level=None)) as db:
+        db.row_factory = sqlite3.Row
+        db.execute("PRAGMA foreign_keys = ON")
+        db.execute("BEGIN IMMEDIATE" if write else "BEGIN")
+        yield db
+        db.execute("COMMIT")
+
+
+def copy_store(path: Path, copy: Path) -> None:
+    """As it is at one moment, if there is one, and in today's format. Nothing is written to it or beside it."""
+    if not path.exists():
+        return
+    address = f"{path.resolve().as_uri()}?mode=ro"
+    with (
+        _explained(path),
+        closing(sqlite3.connect(address, uri=True)) as source,
+        closing(sqlite3.connect(copy)) as target,
+    ):
+        source.backup(target)
     try:
-        with closing(sqlite3.connect(path, timeout=BUSY_TIMEOUT_S, isolation_level=None)) as db:
-            db.row_factory = sqlite3.Row
-            db.execute("PRAGMA foreign_keys = ON")
-            db.execute("BEGIN IMMEDIATE" if write else "BEGIN")
-            yield db
-            db.execute("COMMIT")
-    except sqlite3.DatabaseError as error:
-        # SQLITE_ERROR is what a missing table or column gives.
-        if error.sqlite_errorcode & 0xFF in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR):
-            raise damaged(path, error) from error
-        raise _unusable(path, error) from error
+        prepare(copy)
+    except InputError as error:
+        raise InputError(*(replace(fault, file=str(path)) for fault in error.faults)) from error
 
 
 class Database:

@@ -3,13 +3,16 @@
 from collections.abc import Callable, Mapping
 from functools import partial
 
+from evsp_core.exports.studies import Studies
 from evsp_core.model.checker import check
-from evsp_core.model.criteria import PROFILES, Weights, weighted_sum
+from evsp_core.model.criteria import PAPER_PROFILES, PROFILES, Weights, weighted_sum
 from evsp_core.model.measures import keeps, measure
 from evsp_core.model.plan import Plan
-from evsp_core.model.scenario import Scenario
+from evsp_core.model.scenario import Scenario, resolve_weights
+from evsp_core.runs.run import Purpose, Run
 from evsp_core.runs.store import Store
 from evsp_core.studies.carrying import rescored
+from evsp_core.studies.comparison import share_best_plans
 from evsp_core.studies.front import Front, undominated
 
 
@@ -38,6 +41,26 @@ def best_known(
         ):
             return plan
     return None
+
+
+def comparison_runs(store: Store, scenario_id: str, scenario: Scenario) -> dict[str, Run]:
+    """The latest run of each of F1-F5. A scenario has one table of the profiles, whoever asked for it."""
+    asked = [run for run in store.runs(scenario_id) if run.purpose is Purpose.COMPARISON]
+    own = {name: [run for run in asked if run.weights == resolve_weights(scenario, name)] for name in PAPER_PROFILES}
+    return {name: runs[0] for name, runs in own.items() if runs}
+
+
+def known_studies(store: Store, scenario_id: str, scenario: Scenario) -> Studies:
+    """The table of the profiles and the latest front, as far as they have been solved."""
+    finished = {
+        n: store.plan(run.id) for n, run in comparison_runs(store, scenario_id, scenario).items() if not run.active
+    }
+    plans = share_best_plans(scenario, {n: plan for n, plan in finished.items() if plan and not check(scenario, plan)})
+    for run in store.runs(scenario_id):
+        if run.purpose is Purpose.FRONT and (points := store.points.of_run(run.id)):
+            kept = undominated([(point.key[0], point.key[1]) for point in points])
+            return Studies(plans, [points[k].criteria for k in kept], (run.study["x"], run.study["y"]))
+    return Studies(plans)
 
 
 def known_front(store: Store, scenario_id: str, scenario: Scenario, x: str, y: str) -> Front:

@@ -5,14 +5,20 @@ import os
 import runpy
 import socket
 import sys
+import tempfile
 import threading
 import time
 import webbrowser
 from pathlib import Path
 
 from evsp_core.model.errors import Fault, InputError
+from evsp_core.model.scenario import Scenario
 from evsp_core.readers import load_scenario
+from evsp_core.readers.limits import MAX_UPLOAD_MB
+from evsp_core.runs import access
+from evsp_core.runs.database import STORE_FILE, copy_store, default_home
 from evsp_core.runs.shipped_plans import add_with_shipped_plans
+from evsp_core.runs.store import Store
 from evsp_core.runs.supervisor import supervisor
 
 OPENING_SCENARIO = "EVSP_OPENING_SCENARIO"  # tells the pages which stored scenario a new visitor sees
@@ -25,6 +31,7 @@ SETTINGS: dict[str, str | int | bool] = {
     "client.showErrorLinks": "false",
     "client.toolbarMode": "minimal",
     "runner.magicEnabled": False,
+    "server.maxUploadSize": MAX_UPLOAD_MB,
     "server.showEmailPrompt": False,
     "theme.base": "light",
     "theme.primaryColor": "#0072B2",
@@ -38,13 +45,36 @@ SETTINGS: dict[str, str | int | bool] = {
 }
 
 
-def serve(scenario: str | None, host: str, port: int | None, open_browser: bool) -> int:
+def serve(scenario: str | None, host: str, port: int | None, open_browser: bool, read_only: bool = False) -> int:
     """Serve until interrupted, and return the exit code. Raises InputError for a bad scenario, address or store."""
     opening = load_scenario(scenario) if scenario is not None else None
+    access.require_password_for(host)
     port = free_port(host, port)
+    if not read_only:
+        if opening:
+            os.environ[OPENING_SCENARIO] = add_with_shipped_plans(supervisor().store, opening)
+        return _run(host, port, open_browser)
+    with tempfile.TemporaryDirectory(prefix="evsp-", ignore_cleanup_errors=True) as home:
+        # The pages get a copy, so the store itself is never even upgraded, and may lie on a read-only disk.
+        copy_store(default_home() / STORE_FILE, Path(home) / STORE_FILE)
+        os.environ.update({"EVSP_HOME": home, access.READ_ONLY: "1"})
+        os.environ[OPENING_SCENARIO] = _with_stored_runs(supervisor().store, opening)
+        return _run(host, port, open_browser)
+
+
+def _with_stored_runs(store: Store, opening: Scenario | None) -> str:
+    """The scenario to open where nothing can be solved: by default that of the latest plan."""
+    if opening is None and (latest := next((run for run in store.runs() if run.revision), None)):
+        return latest.scenario_id
+    scenario_id = add_with_shipped_plans(store, opening or load_scenario("sample:weekday"))
+    if opening and not any(run.revision for run in store.runs(scenario_id)):
+        remedy = "Solve it in the dashboard first, or leave it out."
+        raise InputError(Fault("the store has no plan of this scenario to show", remedy, opening.name))
+    return scenario_id
+
+
+def _run(host: str, port: int, open_browser: bool) -> int:
     solves = supervisor()
-    if opening:
-        os.environ[OPENING_SCENARIO] = add_with_shipped_plans(solves.store, opening)
     solves.tend()
     threading.Thread(target=_announce, args=(host, port, open_browser), daemon=True).start()
     settings = SETTINGS | {

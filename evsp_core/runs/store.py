@@ -12,6 +12,7 @@ from evsp_core.model.plan import SUMMARY_FILE, Improvement, Plan
 from evsp_core.model.scenario import Scenario
 from evsp_core.readers.plans import parse_plan
 from evsp_core.readers.scenario_files import parse_scenario, scenario_files
+from evsp_core.runs.access import is_read_only
 from evsp_core.runs.archives import fingerprint, pack
 from evsp_core.runs.database import STORE_FILE, Database, damaged, default_home, prepare, transaction
 from evsp_core.runs.points import Points
@@ -65,6 +66,8 @@ class Store:
         study: Mapping[str, object] | None = None,
     ) -> list[int]:
         """Queue a run for each set of weights, in place of what this visitor asked before for the same purpose."""
+        if is_read_only():
+            raise InputError(Fault("this dashboard is read-only, and solves nothing", "Open a stored run instead."))
         insert = """INSERT INTO runs (scenario_id, visitor, purpose, weights, time_limit_s, limits, study, state)
                     VALUES (?, ?, ?, ?, ?, ?, ?, 'queued') RETURNING id"""
         request = time_limit_s, json.dumps(limits or {}), json.dumps(study or {})

@@ -7,6 +7,7 @@ import sys
 import threading
 from pathlib import Path
 
+from evsp_core.runs.access import is_read_only
 from evsp_core.runs.database import default_home, worker_seat
 from evsp_core.runs.run import State
 from evsp_core.runs.store import Store
@@ -27,7 +28,7 @@ def seat_count() -> int:
 
 class Supervisor:
     def __init__(self, store: Store) -> None:
-        self.store, self.seats = store, seat_count()
+        self.store, self.seats = store, 0 if is_read_only() else seat_count()
         self.workers: dict[int, subprocess.Popen[bytes]] = {}  # by seat
         self._lock = threading.Lock()  # each visitor has a thread
         self._idle_deaths = 0

@@ -11,11 +11,15 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 
+import pandas as pd
+
 from evsp_core.model.errors import InputError
 from evsp_core.model.scenario import Scenario
 from evsp_core.readers import load_scenario
 from evsp_core.readers.gtfs import FeedOverview, import_gtfs, overview
-from evsp_core.readers.sources import WORKBOOKS
+from evsp_core.readers.gtfs.feed import open_feed
+from evsp_core.readers.gtfs.routes import Choice, read_routes
+from evsp_core.readers.scenario_files import is_workbook
 
 LONGEST_NAME = 60
 
@@ -27,7 +31,7 @@ class Upload:
 
     def is_feed(self) -> bool:
         """Whether it is a zip with no scenario in it. The feed reader then finds the feed or says what is amiss."""
-        if self.name.lower().endswith(WORKBOOKS):
+        if is_workbook(self.name):
             return False
         try:
             with zipfile.ZipFile(io.BytesIO(self.content)) as archive:
@@ -35,16 +39,22 @@ class Upload:
         except (zipfile.BadZipFile, NotImplementedError, ValueError):
             return False
 
-    def overview(self) -> FeedOverview:
-        with self._on_disk() as path:
-            return overview(path)
+    def routes(self) -> pd.DataFrame:
+        with self.on_disk() as path, open_feed(path) as feed:
+            return read_routes(feed)
 
-    def scenario(self, day: datetime.date | None = None, lines: Collection[str] = ()) -> Scenario:
-        with self._on_disk() as path:
-            return import_gtfs(path, day, lines) if self.is_feed() else load_scenario(path)
+    def overview(self, choice: Choice | None = None) -> FeedOverview:
+        with self.on_disk() as path:
+            return overview(path, choice)
+
+    def scenario(
+        self, day: datetime.date | None = None, lines: Collection[str] = (), choice: Choice | None = None
+    ) -> Scenario:
+        with self.on_disk() as path:
+            return import_gtfs(path, day, lines, choice) if self.is_feed() else load_scenario(path)
 
     @contextmanager
-    def _on_disk(self) -> Iterator[Path]:
+    def on_disk(self) -> Iterator[Path]:
         """The readers take a path, and name scenarios and faults after it. The visitor only knows the last part."""
         sent = PurePosixPath(self.name.replace("\\", "/"))
         stem = re.sub(r"[^\w .-]", "_", sent.stem).strip(" .")[:LONGEST_NAME] or "upload"

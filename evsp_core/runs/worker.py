@@ -182,7 +182,11 @@ def main() -> None:
         os.nice(NICENESS)
     gc.set_threshold(100_000)  # loading and compiling make millions of objects that all stay
     threading.Thread(target=_load_solver, daemon=True).start()
-    work(Store(), int(sys.argv[1]), closing)
+    try:
+        work(Store(), int(sys.argv[1]), closing)
+    except InputError as error:  # such as a full disk; the pages meet it too, and show it
+        print(error, file=sys.stderr, flush=True)
+        os._exit(2)  # the compile may still be running in its thread
 
 
 if __name__ == "__main__":

@@ -25,8 +25,7 @@ class Roads:
 
 
 def build_roads(scenario: Timetabled) -> Roads:
-    settings, trips = scenario.settings, scenario.trips
-    places = dict.fromkeys([*scenario.depots, *(c.at for c in settings.chargers), *trips.from_stop, *trips.to_stop])
+    settings, places = scenario.settings, scenario.places
     index = {place: k for k, place in enumerate(places)}
 
     lat, lon = np.radians([scenario.coordinates.get(place, (np.nan, np.nan)) for place in places]).T

@@ -9,6 +9,7 @@ from os import PathLike
 import pandas as pd
 
 from evsp_core.model.criteria import CRITERIA, PROFILES, Weights, weighted_sum
+from evsp_core.model.csv_text import spreadsheet_csv
 from evsp_core.model.folders import output_folder, require_writable
 from evsp_core.model.plan import EVENTS_FILE, SUMMARY_FILE, Improvement, Plan, proven_status, relative_gap
 from evsp_core.model.scenario import Scenario, resolve_weights
@@ -101,7 +102,7 @@ def plan_folder_names(profiles: Sequence[str]) -> dict[str, str]:
     """A profile's name is free text. Its folder's must be legal and distinct on every system."""
     folders: dict[str, str] = {}
     for profile in dict.fromkeys(profiles):
-        folder = stem = re.sub(r"[^\w-]", "_", profile)[:60]
+        folder = stem = re.sub(r"^-|[^\w-]", "_", profile)[:60]
         copy = 1
         while _WINDOWS_DEVICES.fullmatch(folder) or folder.casefold() in map(str.casefold, folders.values()):
             copy += 1
@@ -123,7 +124,7 @@ def save_comparison(plans: Mapping[str, Plan], folder: str | PathLike[str]) -> N
     table.insert(0, "plan", list(folders.values()))
     table["status"] = [plan.status.value for plan in plans.values()]
     with output_folder(folder, "comparison") as staging:
-        (staging / COMPARISON_FILE).write_bytes(table.to_csv(lineterminator="\n").encode())
+        (staging / COMPARISON_FILE).write_bytes(spreadsheet_csv(table.reset_index()))
         for profile, plan in plans.items():
             (staging / folders[profile]).mkdir()
             for name, text in plan.files().items():

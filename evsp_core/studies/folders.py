@@ -11,6 +11,7 @@ from pathlib import Path
 import pandas as pd
 
 from evsp_core.model.checker import check
+from evsp_core.model.csv_text import spreadsheet_csv
 from evsp_core.model.errors import InputError
 from evsp_core.model.folders import output_folder
 from evsp_core.model.plan import Plan
@@ -39,7 +40,7 @@ def save_study(
     folder: str | PathLike[str], kind: str, file: str, table: pd.DataFrame, points: Mapping[str, Files], unfinished: str
 ) -> None:
     files = {f"{point}/{name}": content for point, own in points.items() for name, content in own.items()}
-    files[file] = table.to_csv(index=False, lineterminator="\n").encode()
+    files[file] = spreadsheet_csv(table)
     with output_folder(folder, kind) as staging:
         for name, content in (files | ({UNFINISHED_FILE: unfinished.encode()} if unfinished else {})).items():
             (staging / name).parent.mkdir(parents=True, exist_ok=True)

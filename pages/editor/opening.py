@@ -2,56 +2,75 @@
 
 from typing import Any
 
+import pandas as pd
 import streamlit as st
-from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from evsp_core.charts.blocks import in_natural_order
 from evsp_core.charts.calendar import trips_per_day_figure
-from evsp_core.model.scenario import Scenario
+from evsp_core.model.scenario import Scenario, require_timetable
 from evsp_core.readers import load_scenario
 from evsp_core.readers.gtfs import FeedOverview, default_day
-from evsp_core.readers.samples import SAMPLE_PREFIX, SAMPLES
+from evsp_core.readers.gtfs.routes import Choice, is_bus, mode_name
+from evsp_core.readers.samples import SAMPLE_PREFIX, SAMPLES, TEMPLATE
+from evsp_core.readers.workbook_writer import workbook_bytes
 from evsp_core.runs.uploads import Upload
-from pages.widgets.drawing import chart
+from pages.widgets.drawing import chart, download
+from pages.widgets.visit import Visit
 from pages.widgets.wording import counted
 
 
-def chosen_scenario() -> Scenario | None:
+def chosen_scenario(visit: Visit) -> Scenario | None:
     """The scenario that the visitor has just chosen, if any. Raises InputError."""
     file = st.file_uploader(
         "**Your own city**: a GTFS zip, a scenario zip, a workbook or an .inp instance",
         [".zip", ".xlsx", ".inp"],
     )
     import_choices = st.container(gap="xsmall")
+    download("A workbook to fill in", lambda: workbook_bytes(require_timetable(load_scenario(TEMPLATE))), "city.xlsx")
     st.markdown("**The sample city**, which is invented")
     with st.container(horizontal=True, gap="xsmall"):
         pressed = [name for name in SAMPLES if st.button(name.capitalize())]
     with import_choices:
         if pressed:
+            visit.feed = None
             return load_scenario(SAMPLE_PREFIX + pressed[0])
-        return _uploaded(file) if file else None
+        if not file:
+            return None
+        upload = Upload(file.name, file.getvalue())
+        if scenario := (_imported if upload.is_feed() else _opened)(file.file_id, upload):
+            visit.feed = upload if upload.is_feed() else None
+        return scenario
 
 
-def _uploaded(file: UploadedFile) -> Scenario | None:
-    upload = Upload(file.name, file.getvalue())
-    if upload.is_feed():
-        return _imported(file.file_id, upload)
-    if st.session_state.get("opened_upload") == file.file_id:
+def _opened(file_id: str, upload: Upload) -> Scenario | None:
+    if st.session_state.get("opened_upload") == file_id:
         return None
     scenario = upload.scenario()
-    st.session_state["opened_upload"] = file.file_id
+    st.session_state["opened_upload"] = file_id
     return scenario
 
 
+def _choice(file_id: str, routes: pd.DataFrame) -> Choice:
+    """Each is only asked for where the feed has something to choose."""
+    agencies, route_types = sorted(routes.agency.unique()), sorted(routes.route_type.unique().tolist())
+    look: dict[str, Any] = {"placeholder": f"All {len(agencies)} agencies", "key": f"agencies_{file_id}"}
+    agencies = st.multiselect("Agencies to plan", agencies, **look) if len(agencies) > 1 else []
+    look = {"placeholder": "Buses", "key": f"route_types_{file_id}", "format_func": mode_name}
+    is_choice = len(route_types) > 1 or not all(map(is_bus, route_types))
+    route_types = st.multiselect("Route types to plan", route_types, **look) if is_choice else []
+    return Choice(tuple(agencies), tuple(route_types))
+
+
 def _imported(file_id: str, upload: Upload) -> Scenario | None:
-    feed = _overview(file_id, upload)
+    choice = _choice(file_id, _routes(file_id, upload))
+    feed = _overview(file_id, choice, upload)
     days = feed.trips_per_day
     day = st.selectbox(
         "Day to plan",
         list(days),
         list(days).index(default_day(days)),
         format_func=lambda day: f"{day} · {day:%a} · {counted(days[day], 'trip')}",
-        key=f"day_{file_id}",
+        key=f"day_{file_id}_{choice}",
     )
     chart(trips_per_day_figure(days, day), "trips_per_day")
     trips = feed.lines_on(day)
@@ -61,9 +80,14 @@ def _imported(file_id: str, upload: Upload) -> Scenario | None:
     if not st.button(f"Import {counted(count, 'trip')}", key="import", type="primary", width="stretch"):
         return None
     with st.spinner("Importing the timetable"):
-        return upload.scenario(day, lines)
+        return upload.scenario(day, lines, choice)
 
 
 @st.cache_resource(max_entries=4, show_spinner="Reading the feed's calendar")
-def _overview(file_id: str, _upload: Upload) -> FeedOverview:
-    return _upload.overview()
+def _overview(file_id: str, choice: Choice, _upload: Upload) -> FeedOverview:
+    return _upload.overview(choice)
+
+
+@st.cache_resource(max_entries=4, show_spinner=False)
+def _routes(file_id: str, _upload: Upload) -> pd.DataFrame:
+    return _upload.routes()

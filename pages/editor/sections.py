@@ -30,12 +30,16 @@ def describe(scenario: Scenario) -> None:
     for title, table in inventory(scenario).items():
         st.markdown(f"**{title}**")
         st.dataframe(table, hide_index=True, placeholder="–")
+
+
+def notes(scenario: Scenario) -> None:
     if scenario.warnings:
-        st.info("**Notes from reading it**\n" + "".join(f"\n- {plain(note)}" for note in scenario.warnings))
+        st.warning("**Notes from reading it**\n" + "".join(f"\n- {plain(note)}" for note in scenario.warnings))
 
 
 def _overview(draft: Draft) -> None:
     form(draft, (), {key: keys_of(Settings)[key] for key in ("name", "currency")})
+    notes(draft.edited)
     if guesses := draft.data["guesses"]:
         with st.container(border=True, gap="xsmall"):
             st.markdown("**These are guesses, and every plan rests on them.** Correct and confirm each.")

@@ -8,6 +8,7 @@ from evsp_core.runs.points import StoredPoint
 from evsp_core.runs.run import Run, State
 from evsp_core.runs.supervisor import supervisor
 from pages import plan
+from pages.widgets.actions import action_button, showing_errors
 from pages.widgets.progress import POLL_S, progress_bar, stop_button
 from pages.widgets.stored import store
 from pages.widgets.text import plain, show_error
@@ -18,6 +19,7 @@ def live_status(visit: Visit, run: Run, points: list[StoredPoint], count: Callab
     """The page is redrawn for each new point."""
 
     @st.fragment(run_every=POLL_S if run.active else None)
+    @showing_errors
     def live() -> None:
         now = store().run(run.id)
         if now is None or now.active != run.active or store().points.of_run(run.id) != points:
@@ -30,7 +32,7 @@ def live_status(visit: Visit, run: Run, points: list[StoredPoint], count: Callab
             else:
                 ending = "" if now.state is State.DONE else f" · {now.state.replace('_', ' ')}"
                 st.markdown(plain(count(len(points)) + ending), width="stretch")
-                if now.state in (State.STOPPED, State.FAILED) and st.button("Go on", type="primary"):
+                if now.state in (State.STOPPED, State.FAILED) and action_button("Go on", type="primary"):
                     store().resume(now.id, visit.visitor)
                     st.rerun()
 

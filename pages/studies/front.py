@@ -5,11 +5,11 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from evsp_core.charts.front import HEIGHT_PX, front_figure
-from evsp_core.charts.paper_table import row_title
+from evsp_core.charts.front import HEIGHT_PX, front_figure, step_table
 from evsp_core.charts.style import amount
 from evsp_core.charts.trade_offs import step_title
 from evsp_core.model.criteria import PAPER_PROFILES
+from evsp_core.model.csv_text import spreadsheet_csv
 from evsp_core.model.measures import COST, MEASURES, terms
 from evsp_core.model.scenario import Benchmark, resolve_weights
 from evsp_core.runs.points import StoredPoint
@@ -17,8 +17,9 @@ from evsp_core.runs.run import Purpose, Run
 from evsp_core.studies.front import best_at_carbon_price, front_table, priced_pair, undominated, verdict
 from evsp_core.studies.front_search import BENCHMARK_MEASURES
 from pages.studies.frame import live_status, open_point
+from pages.widgets.actions import action_button
 from pages.widgets.binding import bound_to, bound_to_attribute
-from pages.widgets.drawing import chart
+from pages.widgets.drawing import chart, download
 from pages.widgets.progress import watch
 from pages.widgets.savings import today_or_none
 from pages.widgets.stored import store
@@ -69,7 +70,7 @@ def _axes(visit: Visit) -> tuple[str, str]:
 
 def _ask(visit: Visit, axes: tuple[str, str], is_first: bool) -> None:
     label = "Draw the front" if is_first else "Refine the front"
-    if st.button(label, key="ask_for_front", type="primary" if is_first else "secondary"):
+    if action_button(label, key="ask_for_front", type="primary" if is_first else "secondary"):
         visit.ask_for_study(
             Purpose.FRONT, terms(axes[0]), {"x": axes[0], "y": axes[1]}, visit.time_limits_s[Purpose.FRONT]
         )
@@ -82,8 +83,7 @@ def _draw(visit: Visit, run: Run, points: list[StoredPoint]) -> None:
     with st.sidebar:
         best = _carbon_price(visit, table) if {x, y} == {COST, "co2_kg"} else None
         profiles = _profiles(visit)
-        content, name = table.to_csv(index=False, lineterminator="\n"), f"{file_stem(visit.scenario.name)}-front.csv"
-        st.download_button("Table", content, name, "text/csv", on_click="ignore", icon=":material/download:")
+        download("Table", spreadsheet_csv(table), f"{file_stem(visit.scenario.name)}-front.csv")
     with st.container(key="messages"):
         if not run.active and (remark := verdict(table, x, y)):
             st.info(remark)
@@ -102,9 +102,7 @@ def _draw(visit: Visit, run: Run, points: list[StoredPoint]) -> None:
             on_select=keep_click,
             selection_mode="points",
         )
-    columns = {row_title(key, currency).replace(" of the day", ""): table[key].map(amount) for key in (x, y)}
-    columns[per_step.removesuffix(" of CO₂")] = ["" if pd.isna(price) else amount(price) for price in table.step_price]
-    steps.dataframe(pd.DataFrame(columns).set_axis(table.index + 1), height=min(HEIGHT_PX, 38 + 35 * len(table)))
+    steps.dataframe(step_table(table, (x, y), currency, per_step), height=min(HEIGHT_PX, 38 + 35 * len(table)))
     broken = (
         f" Today's schedule breaks the rules in {counted(len(today.broken_rules), 'place')}."
         if today and today.broken_rules
@@ -146,7 +144,7 @@ def _profiles(visit: Visit) -> dict[str, dict[str, float]]:
     }
     waiting = [run for run in runs if run.active and run.purpose is Purpose.COMPARISON]
     watch(waiting, lambda latest: None)
-    if not all(solved.values()) and st.button("Solving F1–F5…" if waiting else "Add F1–F5", disabled=bool(waiting)):
+    if not all(solved.values()) and action_button("Solving F1–F5…" if waiting else "Add F1–F5", disabled=bool(waiting)):
         visit.ask_for_comparison()
         st.rerun()
     return {name: own[0].criteria for name, own in solved.items() if own}

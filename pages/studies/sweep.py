@@ -12,6 +12,8 @@ from evsp_core.charts.blocks import timetabled
 from evsp_core.charts.paper_table import row_title
 from evsp_core.charts.style import amount
 from evsp_core.charts.sweep import curve_figure, heat_figure
+from evsp_core.model.criteria import describe
+from evsp_core.model.csv_text import spreadsheet_csv
 from evsp_core.model.errors import InputError
 from evsp_core.model.measures import MEASURES, measure
 from evsp_core.model.scenario import Timetabled
@@ -22,12 +24,12 @@ from evsp_core.studies.electrification import dirtier_than_diesel
 from evsp_core.studies.knobs import KNOBS, PRESETS, setting_text, turned, valid_grid
 from pages.editor.fields import show_faults
 from pages.studies.frame import live_status, open_point
-from pages.widgets.drawing import chart
+from pages.widgets.actions import action_button
+from pages.widgets.drawing import chart, download
 from pages.widgets.stored import store
 from pages.widgets.text import file_stem, plain
 from pages.widgets.visit import Visit
 from pages.widgets.weights import time_limit_choice
-from pages.widgets.wording import describe
 
 SHOWN = ("cost", "co2_kg", "blocks")
 CORES_OF_A_RUN = 2
@@ -41,7 +43,7 @@ def show(visit: Visit) -> None:
         st.markdown("Ready-made:")
         sweeps = [run for run in store().runs(visit.scenario_id) if run.purpose is Purpose.SWEEP]
         for name, grid in PRESETS.items():
-            if st.button(name.replace("-", " ").capitalize(), type="secondary" if sweeps else "primary"):
+            if action_button(name.replace("-", " ").capitalize(), type="secondary" if sweeps else "primary"):
                 _ask(visit, grid)
     run = next((run for run in sweeps if run.id == visit.view.study), next(iter(sweeps), None))
     if run is None:
@@ -74,7 +76,7 @@ def _own_sweep(visit: Visit) -> None:
     except InputError as error:
         show_faults(error.faults)
     else:
-        if st.button(f"Solve {math.prod(map(len, grid.values()))} settings", key="sweep", type="primary"):
+        if action_button(f"Solve {math.prod(map(len, grid.values()))} settings", key="sweep", type="primary"):
             _ask(visit, grid)
 
 
@@ -114,10 +116,7 @@ def _draw(visit: Visit, city: Timetabled, run: Run, points: dict[tuple[float, ..
             setting = st.selectbox("Setting", list(solved), format_func=names.__getitem__, label_visibility="collapsed")
             if st.button("Open its plan"):
                 open_point(visit, solved[setting], names[setting])
-        file = f"{file_stem(city.name)}-sweep.csv"
-        st.download_button(
-            "Table", table.to_csv(index=False), file, "text/csv", on_click="ignore", icon=":material/download:"
-        )
+        download("Table", spreadsheet_csv(table), f"{file_stem(city.name)}-sweep.csv")
     notes = {setting: point.reason for setting, point in points.items() if point and point.reason}
     for setting, note in notes.items():
         st.warning(plain(f"{names[setting]}: {note}"))

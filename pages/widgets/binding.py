@@ -5,6 +5,8 @@ from typing import Any
 
 import streamlit as st
 
+from pages.widgets.actions import showing_errors
+
 
 def bound_to(name: str, value: object, on_change: Callable[[Any], None]) -> dict[str, Any]:
     """The key and callback for a widget. The caller must also give it ``value`` as its default.
@@ -18,6 +20,7 @@ def bound_to(name: str, value: object, on_change: Callable[[Any], None]) -> dict
     widgets[name] = edition, value
     key = f"{name}_{edition}"
 
+    @showing_errors
     def changed() -> None:
         # For a while, the browser goes on reporting the values of widgets that have been replaced.
         if widgets[name][0] == edition and st.session_state[key] != widgets[name][1]:

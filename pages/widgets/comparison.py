@@ -9,11 +9,12 @@ from evsp_core.charts.paper_table import PAPER_CRITERIA, paper_table, paper_tabl
 from evsp_core.charts.published import CAVEAT, SIZES, published_figures
 from evsp_core.charts.side_by_side import bars_figure, change_table, parallel_figure
 from evsp_core.model.criteria import CRITERIA, PAPER_PROFILES, PROFILES, weighted_sum
+from evsp_core.model.csv_text import spreadsheet_csv
 from evsp_core.model.plan import Plan
 from evsp_core.model.scenario import Benchmark, Scenario
 from evsp_core.studies.comparison import comparison_table, percent_above_best
 from evsp_core.studies.differences import differences
-from pages.widgets.drawing import chart
+from pages.widgets.drawing import chart, download
 from pages.widgets.text import file_stem
 from pages.widgets.wording import counted
 
@@ -27,8 +28,8 @@ def comparison(scenario: Scenario, columns: Mapping[str, Column]) -> None:
     """``scenario`` gives the currency, and tells which criteria mean anything."""
     plans, currency = {name: column.plan for name, column in columns.items() if column.plan}, scenario.currency
     is_benchmark = isinstance(scenario, Benchmark)
-    download = comparison_table(plans)
-    figures = download.assign(cost=[weighted_sum(PROFILES["cost"], plan.criteria) for plan in plans.values()])
+    full = comparison_table(plans)
+    figures = full.assign(cost=[weighted_sum(PROFILES["cost"], plan.criteria) for plan in plans.values()])
     main = [*PAPER_CRITERIA, *([] if is_benchmark else ["co2_kg", "cost"])]
     table = paper_table(figures, figures[main].apply(percent_above_best), list(columns), currency)
     is_papers = isinstance(scenario, Benchmark) and tuple(columns) == PAPER_PROFILES
@@ -41,8 +42,7 @@ def comparison(scenario: Scenario, columns: Mapping[str, Column]) -> None:
             st.caption("Each column is filled in when its solve ends.")
         else:
             st.caption("In brackets: how far a value is above the best of its row. A dash: not reached in time.")
-            name, content = f"{file_stem(scenario.name)}-comparison.csv", download.to_csv(lineterminator="\n")
-            st.download_button("Table", content, name, "text/csv", on_click="ignore", icon=":material/download:")
+            download("Table", spreadsheet_csv(full.reset_index()), f"{file_stem(scenario.name)}-comparison.csv")
     if published:
         st.info(f"**Paper**: table {published[0]} of Duda et al. (2022), for an instance of this size. {CAVEAT}")
     elif is_papers:

@@ -10,6 +10,13 @@ import streamlit as st
 
 from evsp_core.charts import NothingToDraw
 
+MEDIA_TYPES = {
+    "csv": "text/csv",
+    "html": "text/html",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "zip": "application/zip",
+}
+
 
 class Mark(NamedTuple):
     text: str
@@ -28,6 +35,13 @@ def chart_or_reason(make: Callable[[], go.Figure], key: str) -> None:
         chart(make(), key)
     except NothingToDraw as reason:
         st.info(str(reason))
+
+
+def download(label: str, content: bytes | Callable[[], bytes], file: str, **options: Any) -> None:
+    """A function is only called once the button is pressed."""
+    kind = MEDIA_TYPES[file.rpartition(".")[2]]
+    options.setdefault("icon", ":material/download:")
+    st.download_button(label, content, file, kind, on_click="ignore", **options)
 
 
 @contextmanager

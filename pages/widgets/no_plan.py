@@ -3,6 +3,7 @@
 import streamlit as st
 
 from evsp_core.runs.run import Run, State
+from pages.widgets.actions import action_button, showing_errors
 from pages.widgets.progress import POLL_S
 from pages.widgets.stored import store
 from pages.widgets.text import plain, show_error
@@ -14,7 +15,7 @@ def no_plan(visit: Visit, run: Run) -> None:
         show_error(run.reason)
     elif run.state is State.NO_PLAN and run.limits:
         show_error(run.reason)
-        st.button("Remove the caps", on_click=visit.cap, args=({},), type="primary")
+        action_button("Remove the caps", on_click=visit.cap, args=({},), type="primary")
     elif run.state is State.NO_PLAN or (run.active and run.reason):
         show_error(run.reason)
         st.fragment(_remedies, run_every=POLL_S if run.active else None)(visit, run)
@@ -24,6 +25,7 @@ def no_plan(visit: Visit, run: Run) -> None:
         st.info(plain(run.reason or "The solve was stopped before it had a plan."))
 
 
+@showing_errors
 def _remedies(visit: Visit, run: Run) -> None:
     remedies = store().remedies(run.id)
     if remedies:
@@ -33,7 +35,7 @@ def _remedies(visit: Visit, run: Run) -> None:
     for remedy_id, advice in remedies.items():
         with st.container(horizontal=True, wrap=False, vertical_alignment="center", border=True):
             st.markdown(plain(advice), width="stretch")
-            if st.button("Do this and solve", key=f"remedy_{remedy_id}", type="primary"):
+            if action_button("Do this and solve", key=f"remedy_{remedy_id}", type="primary"):
                 visit.follow_remedy(remedy_id)
                 st.rerun()
     if run.active:

@@ -7,13 +7,14 @@ import streamlit as st
 from evsp_core.charts import NothingToDraw
 from evsp_core.model.plan import Plan
 from evsp_core.model.scenario import Timetabled
-from evsp_core.runs.archives import pack
 from evsp_core.runs.run import Run, State
+from pages.widgets.actions import action_button
+from pages.widgets.exports import export_button
 from pages.widgets.no_plan import no_plan
 from pages.widgets.progress import progress_bar, run_to_draw, stop_button, watch
 from pages.widgets.savings import savings_button
 from pages.widgets.stored import plan_of
-from pages.widgets.text import file_stem, plain, show_error
+from pages.widgets.text import plain, show_error
 from pages.widgets.visit import Visit, current_visit
 from pages.widgets.weights import weights_panel
 from pages.widgets.wording import counted, outcome
@@ -25,11 +26,15 @@ def plan_page(draw: Callable[[Visit, Plan], None]) -> None:
     run = run_to_draw(visit)
     weights_panel(visit, run.criteria)
     plan = plan_of(run)
-    title, status = st.columns([2, 3], vertical_alignment="center")
+    title, status = st.columns([7, 13], vertical_alignment="center")
     with title:
         heading(visit)
-    with status:
-        watch([run], lambda latest: _status(visit, latest[0], plan), trips_drawn=visit.scenario.n_trips)
+    with status, st.container(horizontal=True, wrap=False, vertical_alignment="center", gap="xsmall"):
+        with st.container():
+            watch([run], lambda latest: _status(visit, latest[0], plan), trips_drawn=visit.scenario.n_trips)
+        if plan:  # outside of what is watched, as each redraw withdraws a download's file
+            savings_button(visit, plan)
+            export_button(visit, run, plan)
     with st.container(key="messages"):  # always there, so that a message does not shift and so reset the charts below
         if not plan:
             no_plan(visit, run)
@@ -75,17 +80,6 @@ def _status(visit: Visit, run: Run, plan: Plan | None) -> None:
             st.markdown("{}  \n**{}**".format(*outcome(run)), width="stretch", text_alignment="right")
         if run.active:
             stop_button(visit, run)
-        elif st.button("Improve" if plan else "Solve again"):
+        elif action_button("Improve" if plan else "Solve again"):
             visit.ask_again()
             st.rerun()
-        if plan:
-            savings_button(visit, plan)
-            st.download_button(
-                "Plan",
-                lambda: pack(plan.files()),
-                f"{file_stem(plan.scenario)}-plan.zip",
-                "application/zip",
-                key="download_plan",
-                on_click="ignore",
-                icon=":material/download:",
-            )

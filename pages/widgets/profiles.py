@@ -4,14 +4,16 @@ from collections.abc import Set
 
 import streamlit as st
 
+from evsp_core.model.criteria import describe
 from evsp_core.model.measures import describe_limits
 from evsp_core.model.scenario import Timetabled
 from evsp_core.studies.electrification import dirtier_than_diesel
+from pages.widgets.actions import action_button
 from pages.widgets.binding import bound_to
 from pages.widgets.stored import store
 from pages.widgets.text import plain
 from pages.widgets.visit import Visit
-from pages.widgets.wording import PROFILE_NAMES, describe
+from pages.widgets.wording import PROFILE_NAMES
 
 LONGEST_NAME = 30
 
@@ -59,7 +61,9 @@ def profile_saving(visit: Visit) -> None:
                     visit.profile = name
                     st.rerun()
         for name in store().profiles():
-            st.button(f"Delete {plain(name)}", on_click=store().delete_profile, args=(name,), icon=":material/delete:")
+            action_button(
+                f"Delete {plain(name)}", on_click=store().delete_profile, args=(name,), icon=":material/delete:"
+            )
 
 
 def _problem(visit: Visit, name: str) -> str:

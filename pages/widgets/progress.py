@@ -11,6 +11,7 @@ from evsp_core.model.criteria import weighted_sum
 from evsp_core.model.plan import Improvement
 from evsp_core.runs.run import Run, State
 from evsp_core.runs.supervisor import supervisor
+from pages.widgets.actions import action_button, showing_errors
 from pages.widgets.drawing import Mark, legend
 from pages.widgets.stored import store
 from pages.widgets.text import plain
@@ -47,6 +48,7 @@ def watch(runs: Sequence[Run], draw: Callable[[list[Run]], None], *, trips_drawn
     active = any(run.active for run in runs)
 
     @st.fragment(run_every=POLL_S if active else None)
+    @showing_errors
     def live() -> None:
         if active:
             supervisor().tend()
@@ -80,7 +82,7 @@ def progress_bar(run: Run, prefix: str = "") -> None:
 
 def stop_button(visit: Visit, run: Run) -> None:
     if visit.may_stop(run):
-        st.button(
+        action_button(
             "Stop", on_click=store().stop, args=(run.visitor, run.purpose), disabled=run.stop_requested, type="primary"
         )
 
@@ -89,6 +91,7 @@ def progress_chart(run: Run) -> None:
     """The objective and the bound as they close in on each other."""
 
     @st.fragment(run_every=CHART_S if run.active else None)
+    @showing_errors
     def live() -> None:
         if (now := store().run(run.id)) and now.criteria:
             steps = [step for step in store().progress(now.id) if step.seconds <= now.seconds]

@@ -16,12 +16,14 @@ from evsp_core.model.measures import Limits, keeps
 from evsp_core.model.plan import Plan
 from evsp_core.model.scenario import Scenario, Timetabled, resolve_weights
 from evsp_core.readers import load_scenario
+from evsp_core.runs.access import is_read_only
 from evsp_core.runs.drafts import Draft
 from evsp_core.runs.known_plans import best_known
 from evsp_core.runs.run import Purpose, Run, State
 from evsp_core.runs.server import OPENING_SCENARIO
 from evsp_core.runs.shipped_plans import add_with_shipped_plans
 from evsp_core.runs.supervisor import supervisor
+from evsp_core.runs.uploads import Upload
 from evsp_core.studies.carrying import carried_over, rescored
 from pages.widgets.stored import plan_of, scenario_of, store
 
@@ -58,6 +60,7 @@ class Visit:
     time_limits_s: dict[Purpose, int] = field(default_factory=USUAL_LIMITS_S.copy)
     shown: dict[str, float] = field(default_factory=dict)  # the criteria of the plan on screen
     previous: dict[str, float] = field(default_factory=dict)  # and of the one before the last request
+    feed: Upload | None = None  # that the scenario was imported from
     view: View = field(default_factory=View)
     drafts: dict[str, Draft] = field(default_factory=dict)  # by the id of the scenario that each began as
 
@@ -91,6 +94,9 @@ class Visit:
                     store().stop(self.visitor, Purpose.PLAN)
                 self.open_run(run)
                 return
+        if is_read_only() and (stored := [run for run in store().runs(scenario_id) if not run.study]):
+            self.open_run(stored[0])
+            return
         self.limits = {}
         self.ask(weights)
 

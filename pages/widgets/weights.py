@@ -3,17 +3,20 @@
 import streamlit as st
 
 from evsp_core.charts.paper_table import PAPER_CRITERIA
-from evsp_core.model.criteria import CRITERIA, MAX_WEIGHT, Weights, weighted_sum
+from evsp_core.model.criteria import CRITERIA, MAX_WEIGHT, Weights, describe, weighted_sum
 from evsp_core.model.measures import MEASURES
 from evsp_core.model.scenario import Benchmark, Scenario
+from evsp_core.runs.access import is_read_only
 from evsp_core.runs.run import Purpose
+from pages.widgets.actions import READ_ONLY_NOTE
 from pages.widgets.binding import bound_to
 from pages.widgets.caps import caps_panel
 from pages.widgets.drawing import fold
 from pages.widgets.profiles import profile_buttons, profile_saving
+from pages.widgets.stored import store
 from pages.widgets.text import plain
 from pages.widgets.visit import Visit
-from pages.widgets.wording import describe
+from pages.widgets.wording import run_title
 
 STEPS = (0.0, *(float(f"{digit}e{power}") for power in range(-2, 5) for digit in (1, 2, 5)), 1e5)
 TIME_LIMITS_S = (10, 30, 60, 120, 300)
@@ -21,6 +24,9 @@ TIME_LIMITS_S = (10, 30, 60, 120, 300)
 
 def weights_panel(visit: Visit, criteria: dict[str, float]) -> None:
     """``criteria`` are those of the plan on screen, if there is one."""
+    if is_read_only():
+        _stored_runs(visit)
+        return
     scenario = visit.scenario
     # A benchmark has the paper's three criteria, and the rest are zero in every plan.
     folded = [] if isinstance(scenario, Benchmark) else [key for key in CRITERIA if key not in PAPER_CRITERIA]
@@ -39,10 +45,26 @@ def weights_panel(visit: Visit, criteria: dict[str, float]) -> None:
         time_limit_choice(visit, Purpose.PLAN, "Time for each solve")
 
 
+def _stored_runs(visit: Visit) -> None:
+    runs = {run.id: run for run in store().runs(visit.scenario_id) if run.revision or run.id == visit.run_id}
+    with st.sidebar:
+        st.selectbox(
+            "**Stored run**",
+            list(runs),
+            list(runs).index(visit.run_id),
+            lambda run_id: f"#{run_id} {run_title(runs[run_id])}",
+            **bound_to("stored_run", visit.run_id, lambda run_id: visit.open_run(runs[run_id])),
+        )
+        st.caption(f"Minimises {describe(visit.weights)}.")
+        st.caption(READ_ONLY_NOTE)
+
+
 def time_limit_choice(visit: Visit, purpose: Purpose, label: str) -> None:
     def keep(seconds: int) -> None:
         visit.time_limits_s[purpose] = seconds
 
+    if is_read_only():
+        return
     seconds = visit.time_limits_s[purpose]
     bound = bound_to(f"time_limit_{purpose}", seconds, keep)
     st.selectbox(label, TIME_LIMITS_S, TIME_LIMITS_S.index(seconds), "{} s".format, filter_mode=None, **bound)

@@ -2,18 +2,12 @@
 
 from collections.abc import Sequence
 
-from evsp_core.model.criteria import CRITERIA, PROFILES, Weights
+from evsp_core.model.criteria import PROFILES
 from evsp_core.model.plan import OPTIMAL_GAP, percent_up
 from evsp_core.runs.run import Run, State
 
 PROFILE_NAMES = {"cost": "Cost", "co2": "CO₂", "published": "Published"}
 ENDINGS = {State.DONE: "Solved in", State.STOPPED: "Stopped after", State.FAILED: "Failed after"}
-
-
-def describe(weights: Weights) -> str:
-    """Such as "deadhead cost + 100 × buses"."""
-    names = {key: CRITERIA[key].label if key == "co2_kg" else CRITERIA[key].label.lower() for key in weights}
-    return " + ".join(names[key] if w == 1 else f"{w:,g} × {names[key]}" for key, w in weights.items() if w)
 
 
 def quality(run: Run) -> str:

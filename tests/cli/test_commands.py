@@ -13,31 +13,16 @@ import typer.main
 
 import evsp_core
 from evsp_core import load_plan, load_scenario
-from evsp_core.cli import main, solving
+from evsp_core.cli import solving
 from evsp_core.cli.commands import app
 from evsp_core.cli.report import percent
 from evsp_core.model.criteria import PAPER_PROFILES, PROFILES, weighted_sum
 from evsp_core.readers.plans import parse_plan
 from evsp_core.readers.samples import SAMPLE_PLANS
-from tests.readers.village import BENCHMARK, BENCHMARK_PLAN, edited, write
+from tests.readers.village import BENCHMARK_PLAN, edited, write
 
 ROOT = Path(__file__).resolve().parents[2]
 MANUAL = (ROOT / "docs" / "commands.md").read_text("utf-8")
-
-
-@pytest.fixture
-def evsp(capsys, tmp_path, monkeypatch):
-    """Runs a command beside the folder ``village``, and gives its exit code, output and errors."""
-    monkeypatch.chdir(tmp_path)
-    write(tmp_path / "village")
-    write(tmp_path, {"three.inp": BENCHMARK})
-
-    def run(words, *paths):
-        with pytest.raises(SystemExit) as ending:
-            main([*words.split(), *map(str, paths)])
-        return ending.value.code, *capsys.readouterr()
-
-    return run
 
 
 def test_solve_finds_the_examples_optimum_and_both_checkers_accept_it(evsp, shared, outside_check, tmp_path):

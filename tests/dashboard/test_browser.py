@@ -1,44 +1,34 @@
 """The dashboard as a visitor meets it: started by its command, in Chromium, with no network."""
 
+import datetime
 import os
 import re
 import zipfile
 
 import pandas as pd
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from evsp_core.charts.gantt import gantt_bars
 from evsp_core.model.criteria import PAPER_PROFILES
+from evsp_core.readers.gtfs import import_gtfs
 from evsp_core.readers.samples import SAMPLES
 from evsp_core.runs.run import State
 from evsp_core.runs.store import Store
 from tests.support.dashboard import (
     BARS,
-    FLAGS,
     SOLVE_MS,
     button,
     choose,
     click_row,
     dashboard,
     fill,
-    find_chromium,
     go_to,
     status,
     upload,
     visitor,
     wait_until_solved,
 )
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        if (chromium := find_chromium(playwright)) is None:
-            give_up = pytest.fail if os.environ.get("CI") else pytest.skip
-            give_up("needs Chromium: put it on PATH, set EVSP_CHROMIUM, or run `playwright install chromium`")
-        with playwright.chromium.launch(executable_path=chromium, args=FLAGS) as launched:
-            yield launched
 
 
 @pytest.fixture
@@ -88,8 +78,12 @@ def test_a_planner_raises_the_co2_weight_sees_co2_fall_and_opens_a_block(page, o
     assert second.criteria["co2_kg"] < 0.9 * first.criteria["co2_kg"]
     expect(figure(page, "CO₂")).to_have_text(f"{second.criteria['co2_kg']:,.0f} kg")
 
-    with zipfile.ZipFile(download(page, "Plan")) as archive:
+    page.get_by_role("button", name="Export").click()
+    with zipfile.ZipFile(download(page, "Plan folder")) as archive:
         archive.extractall(tmp_path / "plan")
+    assert f"{second.criteria['co2_kg']:,.0f}" in download(page, "Report").read_text("utf-8")
+    page.keyboard.press("Escape")
+    idle(page)
     assert outside_check(SAMPLES["weekday"], tmp_path / "plan") == ""
 
     bars = gantt_bars(Store().scenario(second.scenario_id), Store().plan(second.id))
@@ -137,6 +131,12 @@ def test_a_new_user_uploads_a_feed_changes_the_fleet_solves_reloads_and_finds_th
     run = run_on(page)
     assert Store().scenario(run.scenario_id).settings.depots[0].fleet["electric12"] == 3
     assert (Store().plan(run.id).events.kind == "trip").sum() == 654
+
+    page.get_by_role("button", name="Export").click()
+    upload(page, shared / "feeds" / "wejherowo.zip")
+    expect(page.get_by_text("Trips with a new block_id: 654.")).to_be_visible()
+    exported = import_gtfs(download(page, "GTFS with these blocks"), datetime.date(2024, 10, 7))
+    assert exported.trips.block_id.nunique() == run.criteria["blocks"]
 
     page.goto("/runs")
     fill(page, f"Name of run {run.id}", "Three electric buses")

@@ -1,6 +1,5 @@
 """Round trips lose nothing, and no damage to a file gives anything but a sound result or an InputError."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +11,10 @@ from evsp_core.model.scenario import Timetabled
 from evsp_core.model.settings import Line
 from evsp_core.readers.plans import parse_plan
 from evsp_core.readers.scenario_files import parse_scenario, scenario_files
+from evsp_core.readers.workbook import parse_workbook
+from evsp_core.readers.workbook_writer import workbook_bytes
 from tests.readers.village import BENCHMARK, BENCHMARK_PLAN, FILES, assert_same
+from tests.support.damage import damaged
 
 VILLAGE = parse_scenario(FILES)
 
@@ -25,7 +27,7 @@ def three(values, **options):
 
 
 @given(three(ids, unique=True), ids, three(st.floats(0, 1e6)), three(st.integers(0, 200_000)), texts, st.floats(0, 1e6))
-def test_a_scenario_survives_writing_and_reading(trip_ids, line, km, departures, text, minutes):
+def test_a_scenario_survives_as_a_folder_and_as_a_workbook(trip_ids, line, km, departures, text, minutes):
     trips = VILLAGE.trips.assign(trip_id=trip_ids, line=line, km=km, block_id=[line, "", ""], departure_s=departures)
     trips = trips.assign(arrival_s=trips.departure_s + 61, min_layover_min=[minutes, np.nan, 0])
     changes = {
@@ -38,6 +40,7 @@ def test_a_scenario_survives_writing_and_reading(trip_ids, line, km, departures,
     stops = VILLAGE.stops.assign(name=[f"a{text}\rz", ""])
     scenario = replace(VILLAGE, settings=VILLAGE.settings.model_copy(update=changes), trips=trips, stops=stops)
     assert_same(parse_scenario(scenario_files(scenario)), scenario)
+    assert scenario_files(parse_workbook(workbook_bytes(scenario), "city.xlsx")) == scenario_files(scenario)
 
 
 def test_each_guess_is_a_comment_at_its_table():
@@ -48,22 +51,6 @@ def test_each_guess_is_a_comment_at_its_table():
     assert '[[vehicle_types]]\n# GUESS: typical\nid = "volt"' in text
     assert text.count("[[tariff]]\n# GUESS: national\n") == 1
     assert text.startswith("# GUESS: depots.gone: central\n")
-
-
-ODD_VALUES = ["", "-1", "0", "1.5", "nan", "inf", "1e400", "9" * 30, "true", "[]", "[[]]", "[1]", "[{}]", "{}", "null"]
-ODD_VALUES += ['""', '"x"', '{ "" = 1 }', "{ a = [] }", "2024-01-01", '"', ",", "\n", "\r", "\0", "é", "99:99", "id"]
-
-
-@st.composite
-def damaged(draw, files):
-    files = dict(files)
-    for _ in range(draw(st.integers(1, 3))):
-        name = draw(st.sampled_from(sorted(files)))
-        pattern = draw(st.sampled_from([r"[\w.:-]+", r"(?<== ).*|(?<=: )[^,]*|[^,\n]+$", r".+\n", r"\W"]))
-        spans = [match.span() for match in re.finditer(pattern, files[name])] or [(0, 0)]
-        start, end = draw(st.sampled_from(spans))
-        files[name] = files[name][:start] + draw(st.sampled_from(ODD_VALUES)) + files[name][end:]
-    return files
 
 
 @settings(max_examples=250)

@@ -7,8 +7,10 @@ from dataclasses import replace
 import openpyxl
 import pytest
 
+from evsp_core import solve
 from evsp_core.model.errors import InputError
 from evsp_core.readers import load_scenario
+from evsp_core.readers.samples import TEMPLATE
 from evsp_core.readers.scenario_files import parse_scenario, scenario_files
 from evsp_core.readers.workbook import parse_workbook
 from evsp_core.readers.workbook_writer import workbook_bytes
@@ -78,3 +80,35 @@ def test_a_missing_sheet_is_named_and_an_extra_one_noted(book):
     del book["fleet"]
     with pytest.raises(InputError, match="missing or empty: fleet"):
         read(book)
+
+
+def test_faults_of_the_settings_and_of_the_tables_come_at_once(book):
+    book["settings"].append(["min_layovr_min", 3])
+    first_cell(book, "trips", "km").value = "far"
+    with pytest.raises(InputError) as refusal:
+        read(book)
+    assert [fault.value for fault in refusal.value.faults] == ["min_layovr_min", "far"]
+
+
+def test_the_template_explains_every_column_and_solves():
+    content = workbook_bytes(load_scenario(TEMPLATE))
+    book, scenario = openpyxl.load_workbook(io.BytesIO(content)), parse_workbook(content, "city.xlsx")
+    explained = {(sheet, column) for sheet, column, _, meaning in book["help"].values if meaning}
+    columns = {(sheet.title, cell.value) for sheet in book.worksheets[1:] for cell in sheet[1]}
+    assert columns - explained == {("settings", "meaning")}
+    assert book["trips"].column_dimensions["A"].number_format == "@"  # so that 007 stays as it is typed
+    assert (scenario.warnings, solve(scenario, work_limit=1).criteria["blocks"]) == ((), 1)
+
+
+def test_the_sheet_of_deadheads_may_be_a_matrix(book):
+    book["deadheads"].delete_rows(1, 3)
+    for row in (["km", "yard", "mill"], ["yard", 0, 1.5], ["mill", 1.75, 0], []):
+        book["deadheads"].append(row)
+    for row in (["minutes", "yard", "mill"], ["yard", None, 4], ["mill", 5, None]):
+        book["deadheads"].append(row)
+    assert scenario_files(read(book)) == scenario_files(VILLAGE)
+
+
+def test_a_percentage_is_a_fraction(book):
+    book["vehicle_types"].cell(3, [c.value for c in book["vehicle_types"][1]].index("soc_min") + 1).value = "25 %"
+    assert read(book).vehicle_types["volt"].soc_min == 0.25

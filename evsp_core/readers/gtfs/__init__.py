@@ -2,5 +2,6 @@
 
 from evsp_core.readers.gtfs.calendar import default_day
 from evsp_core.readers.gtfs.importer import FeedOverview, import_gtfs, overview, service_days
+from evsp_core.readers.gtfs.routes import Choice
 
-__all__ = ["FeedOverview", "default_day", "import_gtfs", "overview", "service_days"]
+__all__ = ["Choice", "FeedOverview", "default_day", "import_gtfs", "overview", "service_days"]

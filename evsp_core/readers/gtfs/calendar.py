@@ -13,8 +13,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from evsp_core.model.errors import Fault, InputError
-from evsp_core.readers.gtfs.feed import Feed, only, warn_of_strays
-from evsp_core.readers.tables import Table
+from evsp_core.readers.gtfs.feed import Feed, warn_of_strays
+from evsp_core.readers.tables import Table, only
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 # Feeds write "for ever" as the year 9999, so only these dates are considered.

@@ -5,7 +5,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from evsp_core.model.settings import Deadheads, Rules
-from evsp_core.readers.gtfs.geometry import Points, great_circle_km, to_lat_lon, to_points
+from evsp_core.readers.geometry import Points, great_circle_km, to_lat_lon, to_points
 
 MAX_DEPOTS = 4  # each one multiplies the solver's work
 BUSES_PER_DEPOT = 150

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from evsp_core.readers.findings import examples
-from evsp_core.readers.gtfs.feed import Feed, only
-from evsp_core.readers.gtfs.geometry import Points, km_along, path_km, to_points
+from evsp_core.readers.geometry import Points, km_along, path_km, to_points
+from evsp_core.readers.gtfs.feed import Feed
 from evsp_core.readers.gtfs.trips import FeedTrips
+from evsp_core.readers.tables import only
 
 STREET_FACTOR = 1.15  # street km per km from stop to stop
 KM_PER_UNIT = (0.001, 1.0, 1.609344, 0.0003048)  # metres, km, miles, feet

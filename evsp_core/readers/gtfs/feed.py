@@ -3,24 +3,22 @@
 import io
 import os
 import unicodedata
-import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path, PurePosixPath
 
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from evsp_core.model.errors import Fault, InputError
 from evsp_core.readers.decoding import Decoder
 from evsp_core.readers.findings import Findings, examples
-from evsp_core.readers.sources import MAX_FILE_BYTES, ZIP_ERRORS, reading
-from evsp_core.readers.tables import Table, read_table
+from evsp_core.readers.limits import MAX_INNER_ZIPS, MAX_ZIP_DEPTH, require_size
+from evsp_core.readers.sources import read_file, reading
+from evsp_core.readers.tables import Table, only, read_table
+from evsp_core.readers.zips import zip_members
 
-MAX_ZIP_DEPTH = 3
-MAX_INNER_ZIPS = 20
 _MARKERS = ("trips.txt", "stop_times.txt")
 _NAME_FILES = ("agency.txt", "routes.txt", "stops.txt")  # where words tell a code page
 _FEED_FORMS = "Give a GTFS zip, or the folder that holds its trips.txt and stop_times.txt."
@@ -32,6 +30,7 @@ Members = dict[PurePosixPath, Callable[[], bytes]]
 class Feed:
     source: str
     files: dict[str, Callable[[], bytes]]  # by lower-case name
+    names: dict[str, str]  # as the feed spells them
     findings: Findings = field(default_factory=Findings)
 
     def table(self, file: str, required: Sequence[str], optional: Sequence[str] = (), needed: bool = True) -> Table:
@@ -46,11 +45,6 @@ class Feed:
         # Feeds have many columns that we do not read, so the table reader's hints about those are dropped.
         faults_only = Findings(faults=self.findings.faults)
         return read_table(text, file, faults_only, required=required, optional=optional, key=required[:1])
-
-
-def only(table: Table, rows: ArrayLike) -> Table:
-    """The rows of a mask, so that a bad cell elsewhere in the feed stops nothing."""
-    return replace(table, cells=table.cells[rows])
 
 
 def without_repeats(table: Table) -> Table:
@@ -81,29 +75,39 @@ def open_feed(path: str | os.PathLike[str]) -> Iterator[Feed]:
                 members = _zip_members(place, source, stack)
             else:
                 raise InputError(Fault("no such file or folder", _FEED_FORMS, source))
-        feeds = _feeds_among(members, stack, depth=1)
+        feeds = _feeds_among(members, stack, [], depth=1)
         if not feeds:
             raise InputError(Fault("there is no GTFS feed in it", _FEED_FORMS, source))
         if len(feeds) > 1:
             listed = examples(sorted(map(str, feeds)))
             raise InputError(Fault(f"it holds several feeds: {listed}", "Give one of them.", source))
-        yield Feed(source, next(iter(feeds.values())))
+        (own,) = feeds.values()
+        yield Feed(source, {p.name.lower(): own[p] for p in own}, {p.name.lower(): p.name for p in own})
 
 
-def _feeds_among(members: Members, stack: ExitStack, depth: int) -> dict[PurePosixPath, dict[str, Callable[[], bytes]]]:
-    """The files of each feed, by where it lies. Zips beside a feed's own tables are its attachments, not feeds."""
+def _feeds_among(
+    members: Members, stack: ExitStack, inner_bytes: list[int], depth: int
+) -> dict[PurePosixPath, Members]:
+    """The files of each feed, by where it lies. Zips beside a feed's own tables are its attachments, not feeds.
+
+    ``inner_bytes`` gathers the size of each zip that was opened within another, however deep.
+    """
     visible = {p: read for p, read in members.items() if not any(_is_litter(part) for part in p.parts)}
     homes = {path.parent for path in visible if path.name.lower() in _MARKERS}
-    feeds = {home: {p.name.lower(): read for p, read in visible.items() if p.parent == home} for home in homes}
+    feeds: dict[PurePosixPath, Members] = {home: {} for home in homes}
+    for path, read in visible.items():
+        feeds.get(path.parent, {})[path] = read
     if PurePosixPath() in feeds and len(feeds) == 1:
         return feeds
     zips = [path for path in visible if path.suffix.lower() == ".zip" and path.parent not in homes]
-    if len(zips) > MAX_INNER_ZIPS or (zips and depth > MAX_ZIP_DEPTH):
-        problem = f"there are too many zips inside, or they are nested too deeply: {examples(map(str, zips))}"
-        raise InputError(Fault(problem, "Give the feed's own zip."))
     for path in zips:
-        inner = _zip_members(io.BytesIO(visible[path]()), str(path), stack)
-        feeds |= {path / home: files for home, files in _feeds_among(inner, stack, depth + 1).items()}
+        if len(inner_bytes) >= MAX_INNER_ZIPS or depth > MAX_ZIP_DEPTH:
+            problem = f"there are too many zips inside, or they are nested too deeply: {examples(map(str, zips))}"
+            raise InputError(Fault(problem, "Give the feed's own zip."))
+        inner_bytes.append(len(content := visible[path]()))
+        require_size(sum(inner_bytes), str(path))
+        inner = _zip_members(io.BytesIO(content), str(path), stack)
+        feeds |= {path / home: files for home, files in _feeds_among(inner, stack, inner_bytes, depth + 1).items()}
     return feeds
 
 
@@ -112,39 +116,15 @@ def _is_litter(name: str) -> bool:
 
 
 def _folder_members(folder: Path) -> Members:
-    def read(file: Path) -> bytes:
-        with reading(file):
-            _require_size(file.stat().st_size, str(file))
-            return file.read_bytes()
-
     # A few levels find a feed in its download folder, without searching a whole disk given by mistake.
     files = (file for pattern in ("*", "*/*", "*/*/*") for file in folder.glob(pattern) if file.is_file())
-    return {PurePosixPath(file.relative_to(folder).as_posix()): partial(read, file) for file in files}
+    return {PurePosixPath(file.relative_to(folder).as_posix()): partial(_read, file) for file in files}
+
+
+def _read(file: Path) -> bytes:
+    return read_file(file) or b""
 
 
 def _zip_members(file: Path | io.BytesIO, name: str, stack: ExitStack) -> Members:
-    with _unzipping(name):
-        archive = stack.enter_context(zipfile.ZipFile(file))
-
-    def read(member: zipfile.ZipInfo) -> bytes:
-        _require_size(member.file_size, member.filename)
-        with _unzipping(name), archive.open(member) as stream:
-            return stream.read(MAX_FILE_BYTES)
-
-    files = (member for member in archive.infolist() if member.filename and not member.is_dir())
-    return {PurePosixPath(member.filename.replace("\\", "/")): partial(read, member) for member in files}
-
-
-def _require_size(size: int, file: str) -> None:
-    if size > MAX_FILE_BYTES:
-        remedy = "Cut the feed down to one operator or one period first."
-        raise InputError(Fault(f"the file is over {MAX_FILE_BYTES >> 20} MB", remedy, file))
-
-
-@contextmanager
-def _unzipping(name: str) -> Iterator[None]:
-    try:
-        yield
-    except (*ZIP_ERRORS, OSError) as error:
-        remedy = f"{_FEED_FORMS} If it is one, download it again."
-        raise InputError(Fault(f"it cannot be read as a zip ({error})", remedy, name)) from error
+    members = zip_members(file, name, f"{_FEED_FORMS} If it is one, download it again.", stack)
+    return {PurePosixPath(path): read for path, read in members.items()}

@@ -5,9 +5,9 @@ import pandas as pd
 
 from evsp_core.model.clock import DAY_S, short_time
 from evsp_core.model.errors import Fault, InputError
-from evsp_core.readers.gtfs.feed import Feed, only, warn_of_strays, without_repeats
-
-MAX_TRIPS_A_DAY = 200_000
+from evsp_core.readers.gtfs.feed import Feed, warn_of_strays, without_repeats
+from evsp_core.readers.limits import MAX_TRIPS
+from evsp_core.readers.tables import only
 
 
 def read_frequencies(feed: Feed, trip_ids: pd.Index, all_ids: pd.Series) -> pd.DataFrame:
@@ -36,8 +36,8 @@ def runs_per_trip(trips: pd.DataFrame, periods: pd.DataFrame) -> pd.Series:
 
 def expand(trips: pd.DataFrame, periods: pd.DataFrame) -> pd.DataFrame:
     """``trips`` with a trip_id column, and a row called ``ID@HH:MM`` for each run of a trip that has periods."""
-    if (n_trips := runs_per_trip(trips, periods).sum()) > MAX_TRIPS_A_DAY:
-        problem = f"the day has {n_trips:,} bus trips, and at most {MAX_TRIPS_A_DAY:,} can be imported"
+    if (n_trips := runs_per_trip(trips, periods).sum()) > MAX_TRIPS:
+        problem = f"the day has {n_trips:,} bus trips, and at most {MAX_TRIPS:,} can be imported"
         raise InputError(Fault(problem, "Check headway_secs in frequencies.txt, or cut the feed down to one operator."))
     periods = periods[periods.trip_id.isin(trips.index)]
     runs = periods.loc[periods.index.repeat(periods.runs)]

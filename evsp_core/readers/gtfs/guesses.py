@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from evsp_core.model.settings import Charger, Deadheads, Depot, Rules, Settings, Timetable, VehicleType
+from evsp_core.readers.geometry import Points, to_points
 from evsp_core.readers.gtfs import defaults
 from evsp_core.readers.gtfs.depots import depot_sites, drive_s, first_fit_buses, most_at_once
-from evsp_core.readers.gtfs.geometry import Points, to_points
 
 DIESEL_SHARE, SPARE_DIESELS, ELECTRIC_SHARE = 1.25, 2, 0.5  # of the buses in a first-fit plan
 PLUG_KW = 120

@@ -3,7 +3,8 @@
 import datetime
 import os
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -14,32 +15,33 @@ from evsp_core.model.scenario import Timetabled
 from evsp_core.readers.findings import examples
 from evsp_core.readers.gtfs.calendar import WEEKDAYS, Calendar, default_day, no_service, read_calendar
 from evsp_core.readers.gtfs.distances import trip_km
-from evsp_core.readers.gtfs.feed import Feed, open_feed, tidy_name
+from evsp_core.readers.gtfs.feed import Feed, open_feed
 from evsp_core.readers.gtfs.frequencies import expand, read_frequencies, runs_per_trip
 from evsp_core.readers.gtfs.guesses import guess_settings
+from evsp_core.readers.gtfs.routes import Choice, chosen_routes, mode_name, read_routes
 from evsp_core.readers.gtfs.stops import merge_into_terminals
 from evsp_core.readers.gtfs.trips import FeedTrips, read_trips
+from evsp_core.readers.limits import MAX_PLACES, require_count
+from evsp_core.readers.suspects import suspects
 
 _UNDATED = "a service_id that the calendar lacks"
-
-
-@dataclass(frozen=True)
-class _Service:
-    """A feed's bus service on all its days."""
-
-    everything: FeedTrips
-    calendar: Calendar
-    periods: pd.DataFrame
-    trips_per_day: dict[datetime.date, int]
 
 
 @dataclass(frozen=True)
 class FeedOverview:
     """What there is to choose from, before an import."""
 
-    trips_per_day: dict[datetime.date, int]
     calendar: Calendar
     trips: pd.Series  # by service_id and line
+
+    @cached_property
+    def trips_per_day(self) -> dict[datetime.date, int]:
+        return self.days_of(())
+
+    def days_of(self, lines: Collection[str]) -> dict[datetime.date, int]:
+        """The number of trips on each day, of these lines or else of all."""
+        own = self.trips[self.trips.index.get_level_values("line").isin(list(lines))] if lines else self.trips
+        return self.calendar.trips_per_day(own.groupby("service_id").sum().to_dict())
 
     def lines_on(self, date: datetime.date) -> dict[str, int]:
         """The number of trips of each line."""
@@ -47,12 +49,20 @@ class FeedOverview:
         return self.trips[running].groupby("line").sum().astype(int).to_dict()
 
 
-def overview(feed: str | os.PathLike[str]) -> FeedOverview:
+@dataclass(frozen=True)
+class _Service:
+    """The service of the routes that are taken, on all its days."""
+
+    everything: FeedTrips
+    periods: pd.DataFrame
+    routes: pd.DataFrame
+    other_route_types: pd.Series
+    overview: FeedOverview
+
+
+def overview(feed: str | os.PathLike[str], choice: Choice | None = None) -> FeedOverview:
     with open_feed(feed) as opened:
-        service = _read_service(opened)
-    usable = service.everything.trips[service.everything.trips.flaw == ""]
-    trips = runs_per_trip(usable, service.periods).groupby([usable.service_id, usable.line]).sum()
-    return FeedOverview(service.trips_per_day, service.calendar, trips)
+        return _read_service(opened, choice).overview
 
 
 def service_days(feed: str | os.PathLike[str]) -> dict[datetime.date, int]:
@@ -61,7 +71,10 @@ def service_days(feed: str | os.PathLike[str]) -> dict[datetime.date, int]:
 
 
 def import_gtfs(
-    feed: str | os.PathLike[str], date: datetime.date | None = None, lines: Collection[str] = ()
+    feed: str | os.PathLike[str],
+    date: datetime.date | None = None,
+    lines: Collection[str] = (),
+    choice: Choice | None = None,
 ) -> Timetabled:
     """The bus trips of one day, by default an ordinary busy weekday, on these lines or else on all. Raises InputError.
 
@@ -69,15 +82,16 @@ def import_gtfs(
     """
     with open_feed(feed) as opened:
         warnings = opened.findings.warnings
-        service = _read_service(opened)
+        service = _read_service(opened, choice)
+        days = service.overview.trips_per_day
         if date is None:
-            date = default_day(service.trips_per_day)
+            date = default_day(service.overview.days_of(lines) or days)
             weekday = WEEKDAYS[date.weekday()].title()
             warnings.append(f"No date was given, so this is {weekday} {date}, an ordinary busy day of the feed.")
-        if date not in service.trips_per_day:
-            raise no_service(date, service.trips_per_day, opened.source)
+        if date not in days:
+            raise no_service(date, days, opened.source)
         trips = service.everything.trips
-        trips = trips[trips.service_id.isin(service.calendar.services_on(date)) | (trips.flaw == _UNDATED)]
+        trips = trips[trips.service_id.isin(service.overview.calendar.services_on(date)) | (trips.flaw == _UNDATED)]
         if lines:
             running = sorted(trips.line[trips.flaw == ""].unique())
             if absent := [line for line in lines if line not in running]:
@@ -87,35 +101,43 @@ def import_gtfs(
                 )
             trips = trips[trips.line.isin(list(lines))]
             warnings.append(f"Only {len(set(lines))} of the day's {len(running)} lines were imported.")
+        if len(others := service.other_route_types):
+            modes = ", ".join(f"{count} of {mode_name(kind)}" for kind, count in others.value_counts().items())
+            warnings.append(f"Routes of other types or agencies were not imported: {modes}.")
         warnings += _left_out(trips)
         trips = trips[trips.flaw == ""]
         trips = expand(trips.assign(km=trip_km(opened, trips, service.everything)), service.periods)
-        operator, timezone = _read_agency(opened)
 
     if len(instant := trips.trip_id[trips.arrival_s == trips.departure_s]):
         warnings.append(f"Trips that take no time are kept as they are: {len(instant):,} ({examples(instant)}).")
     trips, stops = _between_terminals(trips, service.everything.stops)
-    return Timetabled(
-        guess_settings(f"{operator}, {date}", timezone, trips, stops),
+    require_count(len(stops), MAX_PLACES, "terminals", opened.source)
+    scenario = Timetabled(
+        guess_settings(
+            f"{_operator(service.routes, opened.source)}, {date}", service.routes.timezone.iloc[0], trips, stops
+        ),
         trips,
         stops.rename_axis("stop_id").reset_index()[["stop_id", "name", "lat", "lon"]],
         pd.DataFrame({"from": [], "to": [], "km": [], "minutes": []}).astype({"from": str, "to": str}),
-        tuple(warnings),
     )
+    return replace(scenario, warnings=(*warnings, *suspects(scenario)))
 
 
-def _read_service(feed: Feed) -> _Service:
-    everything = read_trips(feed)
+def _read_service(feed: Feed, choice: Choice | None) -> _Service:
+    routes = read_routes(feed)
+    taken = chosen_routes(routes, choice or Choice())
+    everything = read_trips(feed, routes, taken.line)
     trips = everything.trips
     calendar = read_calendar(feed, trips.service_id)
     trips.loc[~trips.service_id.isin(list(calendar.days)), "flaw"] = _UNDATED
     usable = trips[trips.flaw == ""]
     periods = read_frequencies(feed, usable.index, everything.all_ids)
-    days = calendar.trips_per_day(runs_per_trip(usable, periods).groupby(usable.service_id).sum().to_dict())
-    if not days:
+    counts = runs_per_trip(usable, periods).groupby([usable.service_id, usable.line]).sum()
+    choices = FeedOverview(calendar, counts)
+    if not choices.trips_per_day:
         remedy = " ".join([*_left_out(trips), "Check the feed's trips and calendar, or use another feed."])
         raise InputError(Fault("no usable bus trip runs on any day", remedy, feed.source))
-    return _Service(everything, calendar, periods, days)
+    return _Service(everything, periods, taken, routes.route_type.drop(taken.index), choices)
 
 
 def _left_out(trips: pd.DataFrame) -> list[str]:
@@ -125,12 +147,9 @@ def _left_out(trips: pd.DataFrame) -> list[str]:
     ]
 
 
-def _read_agency(feed: Feed) -> tuple[str, str]:
-    """A name for the operator or operators, and their time zone."""
-    agencies = feed.table("agency.txt", ("agency_name",), ("agency_timezone",), needed=False).cells
-    feed.findings.raise_faults()
-    names = [tidy_name(name) for name in agencies.agency_name.unique() if name] or [Path(feed.source).stem]
-    return names[0] + (" and others" if len(names) > 1 else ""), next(iter(agencies.agency_timezone), "")
+def _operator(routes: pd.DataFrame, source: str) -> str:
+    names = [name for name in routes.agency.unique() if name] or [Path(source).stem]
+    return names[0] + (" and others" if len(names) > 1 else "")
 
 
 def _between_terminals(trips: pd.DataFrame, stops: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from evsp_core.readers.gtfs.feed import Feed, only, tidy_name, without_repeats
-from evsp_core.readers.gtfs.geometry import to_points
+from evsp_core.readers.geometry import to_points
+from evsp_core.readers.gtfs.feed import Feed, tidy_name, without_repeats
+from evsp_core.readers.tables import only
 
 TERMINAL_RADIUS_KM = 0.3
 

@@ -6,19 +6,18 @@ import numpy as np
 import pandas as pd
 
 from evsp_core.model.clock import DAY_S
-from evsp_core.model.errors import Fault, InputError
-from evsp_core.readers.findings import Findings, examples
-from evsp_core.readers.gtfs.feed import Feed, only, tidy_name, warn_of_strays, without_repeats
+from evsp_core.readers.findings import Findings
+from evsp_core.readers.gtfs.feed import Feed, warn_of_strays, without_repeats
 from evsp_core.readers.gtfs.stops import read_stops
-from evsp_core.readers.tables import Table
+from evsp_core.readers.tables import Table, only
 
 LONGEST_OVER_MIDNIGHT_S = 6 * 3600
 
 
 @dataclass(frozen=True)
 class FeedTrips:
-    """``trips``, by trip_id: line, service_id, shape_id, block_id, from_stop, to_stop, departure_s, arrival_s,
-    stated_distance (in the feed's own unit, or NaN) and flaw (why the trip cannot be used, or "").
+    """``trips``, by trip_id: line, route_id, service_id, shape_id, block_id, from_stop, to_stop, departure_s,
+    arrival_s, stated_distance (in the feed's own unit, or NaN) and flaw (why the trip cannot be used, or "").
     ``calls``: trip_id and stop_id, each trip's in order. ``stops``: name, lat and lon by stop_id.
     ``all_ids``: every trip_id of the feed, whatever its mode.
     """
@@ -29,8 +28,9 @@ class FeedTrips:
     all_ids: pd.Series
 
 
-def read_trips(feed: Feed) -> FeedTrips:
-    lines, other_modes = _read_lines(feed)
+def read_trips(feed: Feed, routes: pd.DataFrame, lines: pd.Series) -> FeedTrips:
+    """``lines`` has the line of each of the ``routes`` that is taken."""
+    other_modes = routes.index.difference(lines.index)
     table = without_repeats(feed.table("trips.txt", ("trip_id", "route_id", "service_id"), ("shape_id", "block_id")))
     all_ids = table.cells.trip_id
     table = only(table, ~table.cells.route_id.isin(other_modes))
@@ -57,7 +57,7 @@ def read_trips(feed: Feed) -> FeedTrips:
             first.stop_id.isin(stops.index) & last.stop_id.isin(stops.index)
         ),
     }
-    trips = trips[["line", "service_id", "shape_id", "block_id"]].assign(
+    trips = trips[["line", "route_id", "service_id", "shape_id", "block_id"]].assign(
         from_stop=first.stop_id,
         to_stop=last.stop_id,
         departure_s=first.time_s,
@@ -66,29 +66,6 @@ def read_trips(feed: Feed) -> FeedTrips:
         flaw=np.select(list(flaws.values()), list(flaws), default=""),
     )
     return FeedTrips(trips, calls.cells[["trip_id", "stop_id"]], stops, all_ids)
-
-
-def _is_bus(route_type: np.ndarray) -> np.ndarray:
-    """Bus, and the extended types for coaches and buses. A trolleybus is tied to its wires, so it is not one."""
-    return (route_type == 3) | np.isin(route_type // 100, (2, 7))
-
-
-def _read_lines(feed: Feed) -> tuple[dict[str, str], pd.Series]:
-    """The line name of each bus route, and the ids of all other routes."""
-    optional = ("route_short_name", "route_long_name", "agency_id")
-    table = without_repeats(feed.table("routes.txt", ("route_id", "route_type"), optional))
-    table.unique_ids("route_id")
-    is_bus = _is_bus(table.numbers("route_type", 0, 1e6))
-    feed.findings.raise_faults()
-    if not is_bus.any():
-        problem = f"there is no bus route; the route types are {examples(table.cells.route_type.unique()) or 'missing'}"
-        raise InputError(Fault(problem, "Use a feed with route_type 3, 200-299 or 700-799.", "routes.txt"))
-    routes = table.cells[is_bus]
-    choices = zip(routes.route_short_name, routes.route_long_name, routes.route_id, strict=True)
-    names = pd.Series([tidy_name(short or long or route) for short, long, route in choices], routes.index)
-    shared = routes.agency_id.groupby(names).transform("nunique") > 1  # two operators' line 1 are two lines
-    names = names.mask(shared, names + " (" + routes.agency_id + ")")
-    return dict(zip(routes.route_id, names, strict=True)), table.cells.route_id[~is_bus]
 
 
 def _read_calls(feed: Feed, trip_ids: pd.Series, all_ids: pd.Series) -> Table:

@@ -87,8 +87,8 @@ def test_zips_nested_too_deeply_are_refused(tiny):
 
 
 def test_an_oversized_table_is_refused(tiny, monkeypatch):
-    monkeypatch.setattr(feed, "MAX_FILE_BYTES", 200)
-    with pytest.raises(InputError, match=r"stop_times\.txt: the file is over"):
+    monkeypatch.setattr("evsp_core.readers.limits.MAX_FILE_BYTES", 200)
+    with pytest.raises(InputError, match=r"stop_times\.txt: it is over"):
         tiny.load()
 
 

@@ -4,8 +4,6 @@ import datetime
 import io
 import zipfile
 
-import pytest
-
 from evsp_core.readers.gtfs import import_gtfs
 
 TABLES = {
@@ -60,8 +58,3 @@ class TinyFeed:
 
     def load(self, **changes):
         return import_gtfs(self.path(**changes), self.day)
-
-
-@pytest.fixture
-def tiny(tmp_path):
-    return TinyFeed(tmp_path)

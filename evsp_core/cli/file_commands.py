@@ -1,0 +1,144 @@
+"""The commands that bring files in and out. Like the others, each imports what it needs when it runs."""
+
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from evsp_core.cli import options
+from evsp_core.model.files import require_replaceable, write_file
+from evsp_core.model.folders import require_writable
+
+commands = typer.Typer()
+
+OutFile = Annotated[Path, typer.Option(metavar="FILE", help="A new file, or an unedited one that evsp wrote.")]
+
+
+class Format(StrEnum):
+    XLSX = "xlsx"
+    HTML = "html"
+    GTFS = "gtfs"
+    TODS = "tods"
+
+
+@commands.command("import-gtfs")
+def import_gtfs(
+    feed: Annotated[Path, typer.Argument(metavar="FEED", help="A GTFS feed, as a zip or a folder.")],
+    out: Annotated[Path, options.OUT],
+    date: Annotated[str | None, typer.Option(metavar="YYYY-MM-DD", help="Default: an ordinary busy weekday.")] = None,
+    agency: Annotated[list[str] | None, typer.Option(metavar="A", help="An id or a name; repeat it.")] = None,
+    line: Annotated[list[str] | None, typer.Option(metavar="L", help="A line's name; repeat it.")] = None,
+    route_type: Annotated[
+        list[int] | None, typer.Option(metavar="N", help="A GTFS route_type; repeat it. Default: every kind of bus.")
+    ] = None,
+) -> None:
+    """Turn one day of a GTFS feed into a scenario, guessing what it lacks.
+
+    The depot, fleet, chargers and tariff are guesses, and are marked as such.
+    """
+    day = options.service_date(date)
+    require_writable(out, "scenario")
+
+    from evsp_core.cli import progress, report
+    from evsp_core.readers import gtfs
+    from evsp_core.readers.scenario_files import save_scenario
+
+    with progress.busy("Reading the feed"):
+        imported = gtfs.import_gtfs(feed, day, line or (), gtfs.Choice(agency or (), route_type or ()))
+        save_scenario(imported, out)
+    report.scenario_notes(imported)
+    report.timetable(imported)
+    print(f"Scenario saved to {out}")
+
+
+@commands.command()
+def template(out: OutFile) -> None:
+    """Write a workbook to fill in with your own timetable and fleet. It explains each column."""
+    from evsp_core.readers.samples import TEMPLATE
+
+    convert(str(TEMPLATE), out, is_workbook=True)
+
+
+@commands.command("convert")
+def convert_command(
+    scenario: options.ScenarioArgument,
+    out: Annotated[Path, typer.Option(metavar="DIR|FILE.xlsx", help="A workbook if it ends in .xlsx, else a folder.")],
+) -> None:
+    """Write a scenario as one workbook, or as a folder."""
+    convert(scenario, out, out.suffix.lower() == ".xlsx")
+
+
+def convert(source: str, out: Path, is_workbook: bool) -> None:
+    from evsp_core.cli import report
+    from evsp_core.model.scenario import require_timetable
+    from evsp_core.readers import load_scenario
+    from evsp_core.readers.scenario_files import save_scenario
+    from evsp_core.readers.workbook_writer import workbook_bytes
+
+    scenario = load_scenario(source)
+    report.scenario_notes(scenario)
+    if is_workbook:
+        write_file(out, workbook_bytes(require_timetable(scenario)))
+    else:
+        save_scenario(scenario, out)
+    print(f"Scenario saved to {out}")
+
+
+@commands.command()
+def deadheads(
+    scenario: options.ScenarioArgument, out: Annotated[Path, typer.Option(metavar="FILE.csv", help="A new file.")]
+) -> None:
+    """List the pairs of places that a bus might drive between, as a deadhead table to fill in from your router."""
+    from evsp_core.model.csv_text import spreadsheet_csv
+    from evsp_core.model.scenario import require_timetable
+    from evsp_core.readers import load_scenario
+    from evsp_core.readers.pairs import needed_pairs, pair_list
+
+    city = require_timetable(load_scenario(scenario))
+    pairs = pair_list(city)
+    write_file(out, spreadsheet_csv(pairs))
+    print(f"Pairs: {len(pairs):,}. With km and minutes to fill in: {pairs.km.isna().sum():,}.")
+    print(f"Of those, with no coordinates to estimate them from: {len(needed_pairs(city, only_missing=True)):,}.")
+    print(f"List saved to {out}. Once it is filled in, name it as the table of [deadheads].")
+
+
+@commands.command()
+def export(
+    scenario: options.ScenarioArgument,
+    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan folder.")],
+    format: Annotated[Format, typer.Option(help="A workbook, a report, your feed with the blocks, or TODS files.")],
+    out: OutFile,
+    feed: Annotated[
+        Path | None, typer.Option("--feed", metavar="FEED", help="Your GTFS feed, for gtfs and tods.")
+    ] = None,
+    date: Annotated[str | None, typer.Option(metavar="YYYY-MM-DD", help="For tods: this day alone.")] = None,
+    study: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="DIR", help="For html: a comparison or a front. Default: the one that PLAN lies in."),
+    ] = None,
+) -> None:
+    """Write a plan for other people or other systems."""
+    day = options.service_date(date)
+    for flag, value, formats in (
+        ("--feed", feed, "gtfs and tods"),
+        ("--date", date, "tods"),
+        ("--study", study, "html"),
+    ):
+        if value and format not in formats:
+            print(f"Warning: {flag} is not used, as it is only for {formats}.", file=sys.stderr)
+    require_replaceable(out)
+
+    from evsp_core import exports
+    from evsp_core.cli import progress
+    from evsp_core.exports.studies import holds_study, load_studies
+    from evsp_core.readers import load_plan, load_scenario
+
+    with progress.busy("Writing"):
+        problem, solved, home = load_scenario(scenario), load_plan(plan), plan.resolve().parent
+        folders = study or ([home] if holds_study(home) else [])
+        studies = load_studies(problem, folders if format is Format.HTML else [])
+        exported = exports.export(problem, solved, format, feed=feed, date=day, studies=studies)
+        exported.save(out)
+    print(*exported.notes, f"Saved to {out}", sep="\n")

@@ -1,0 +1,89 @@
+"""Workbooks in which text stays text, numbers keep every digit, and times are the spreadsheet's own."""
+
+import io
+import math
+import numbers
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import xlsxwriter
+
+from evsp_core.model.clock import DAY_S, format_time
+
+TEXT, TIME, GENERAL = "@", "[hh]:mm:ss", "General"
+
+
+class Column(NamedTuple):
+    title: str
+    form: str = GENERAL  # the number format. A TIME is given in seconds
+    width: float = 14
+
+
+class _Exact(float):
+    """The library prints 16 digits, and some numbers need 17."""
+
+    def __format__(self, spec: str) -> str:
+        return repr(float(self))
+
+
+class Book:
+    def __init__(self, book: Any) -> None:
+        self._book = book
+
+    def look(self, **properties: object) -> Any:
+        return self._book.add_format(properties)
+
+    def sheet(self, name: str) -> Any:
+        sheet = self._book.add_worksheet(name)
+        sheet.set_landscape()
+        sheet.set_paper(9)  # A4
+        sheet.fit_to_pages(1, 0)
+        sheet.set_footer("&L&A&R&P / &N")
+        return sheet
+
+    def table(self, sheet: Any, top: int, columns: Sequence[Column], rows: Iterable[Sequence[object]]) -> int:
+        """Returns the row after its last."""
+        head = {"bold": True, "bg_color": "#E3E8ED", "bottom": 1, "text_wrap": True, "valign": "top"}
+        looks = []
+        for at, column in enumerate(columns):
+            is_text = column.form == TEXT
+            sheet.write_string(top, at, column.title, self.look(**head, align="left" if is_text else "right"))
+            sides = {"text_wrap": column.width > 50, "indent": int(at > 0 and is_text and columns[at - 1].form != TEXT)}
+            looks.append(self.look(num_format=column.form, valign="top", align="left" if is_text else "right", **sides))
+        for cells in rows:
+            top += 1
+            for at, cell in enumerate(cells):
+                write_cell(sheet, top, at, cell, looks[at], columns[at].form == TIME)
+        return top + 1
+
+    def list_sheet(self, name: str, columns: Sequence[Column], rows: Iterable[Sequence[object]]) -> Any:
+        """One table, whose header stays in view and is printed on each page. Rows typed later get its formats."""
+        sheet = self.sheet(name)
+        for at, column in enumerate(columns):
+            sheet.set_column(at, at, column.width, self.look(num_format=column.form))
+        sheet.freeze_panes(1, 0)
+        sheet.repeat_rows(0)
+        self.table(sheet, 0, columns, rows)
+        return sheet
+
+
+def write_cell(sheet: Any, row: int, column: int, cell: object, look: Any, is_time: bool = False) -> None:
+    if isinstance(cell, bool):
+        sheet.write_boolean(row, column, cell, look)
+    elif isinstance(cell, str) and cell:
+        # The library takes a string in <r> tags for its own markup, unless it comes in pieces.
+        is_tagged = cell.startswith("<r>") and cell.endswith("</r>")
+        pieces = (cell[:1], cell[1:2], cell[2:]) if is_tagged else (cell,)
+        (sheet.write_rich_string if is_tagged else sheet.write_string)(row, column, *pieces, look)
+    elif isinstance(cell, numbers.Real) and math.isfinite(number := float(cell)):
+        if is_time and number < 0:  # Excel shows no negative time
+            sheet.write_string(row, column, format_time(round(number)), look)
+        else:
+            sheet.write_number(row, column, _Exact(number / DAY_S if is_time else number), look)
+
+
+@contextmanager
+def new_book(content: io.BytesIO) -> Iterator[Book]:
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        yield Book(book)

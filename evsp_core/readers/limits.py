@@ -1,0 +1,26 @@
+"""The largest inputs that are read. Each limit lies well above what a real city brings."""
+
+from evsp_core.model.errors import Fault, InputError
+
+MAX_UPLOAD_MB = 200
+MAX_FILE_BYTES = 256 * 2**20  # unpacked
+MAX_UNPACKED_BYTES = 1024 * 2**20  # of all the files of a feed
+MAX_ZIP_DEPTH = 3
+MAX_INNER_ZIPS = 20
+MAX_ROWS = 10_000_000  # of any table
+MAX_FAULTS = 100_000  # of one kind
+MAX_TRIPS = 200_000
+MAX_PLACES = 5_000
+MAX_CELLS = 20_000_000  # of a sheet, or of the deadhead table
+
+
+def require_size(size: int, file: str, most: int | None = None) -> None:
+    most = most or MAX_FILE_BYTES
+    if size > most:
+        remedy = "Cut it down to one operator, or to one period of service."
+        raise InputError(Fault(f"it is over {most >> 20:,} MB unpacked", remedy, file))
+
+
+def require_count(count: int, most: int, things: str, file: str) -> None:
+    if count > most:
+        raise InputError(Fault(f"there are {count:,} {things}, and at most {most:,} are read", "Plan a part.", file))

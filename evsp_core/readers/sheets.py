@@ -1,0 +1,86 @@
+"""The sheets of a workbook as CSV text, with a line for each row."""
+
+import csv
+import datetime
+import io
+import re
+import zipfile
+from collections.abc import Callable, Iterable
+
+from python_calamine import CalamineError, CalamineWorkbook
+from xlsxwriter.utility import xl_cell_to_rowcol, xl_rowcol_to_cell
+
+from evsp_core.model.clock import short_time
+from evsp_core.model.errors import Fault, InputError
+from evsp_core.readers.limits import MAX_CELLS, require_size
+from evsp_core.readers.typed_cells import cell_text
+from evsp_core.readers.zips import ZIP_ERRORS
+
+_DAY_ZERO = datetime.datetime(1899, 12, 31)  # a time past 24:00 in a cell for times of day is a date in January 1900
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_FILLED_CELL = re.compile(rb'<(?:\w+:)?c (?:[^>]* )?r="([A-Z]{1,3})([0-9]{1,9})"[^>]*(?<!/)>')
+
+
+def sheet_name(title: str) -> str:
+    return re.sub(r"[\s-]+", "_", title.strip().lower())
+
+
+def read_sheets(content: bytes, file: str, is_wanted: Callable[[str], bool]) -> dict[str, str]:
+    """By title. A sheet that is empty, or whose ``sheet_name`` is not wanted, gives no text."""
+    try:
+        if not content.startswith(_OLD_EXCEL):
+            _require_modest(content, file)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        return {
+            title: _csv_text(book.get_sheet_by_name(title).to_python(skip_empty_area=False))
+            if is_wanted(sheet_name(title))
+            else ""
+            for title in book.sheet_names
+        }
+    except InputError:
+        raise
+    except (CalamineError, KeyError, OverflowError, OSError, *ZIP_ERRORS) as error:
+        raise InputError(Fault(f"the workbook cannot be read ({error})", "Save it again, as .xlsx.", file)) from error
+
+
+def table_sheet(content: bytes, file: str, name: str) -> str:
+    """The sheet of that name, or else the only one."""
+    filled = {title: text for title, text in read_sheets(content, file, lambda _: True).items() if text}
+    named = [text for title, text in filled.items() if sheet_name(title) == name] or list(filled.values())
+    if len(named) > 1:
+        raise InputError(Fault("it has several sheets", f"Call the one to read {name!r}.", file))
+    return "".join(named)
+
+
+def _require_modest(content: bytes, file: str) -> None:
+    """The library lays a sheet out in full, so one stray cell in a far corner would take all the memory."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        archive.getinfo("xl/workbook.xml")
+        require_size(sum(member.file_size for member in archive.infolist()), file)
+        for name in archive.namelist():
+            if cells := _FILLED_CELL.findall(archive.read(name)):
+                letters = max({column for column, _ in cells}, key=lambda column: (len(column), column)).decode()
+                row, column = max(int(row) for _, row in cells), xl_cell_to_rowcol(f"{letters}1")[1]
+                if row * (column + 1) > MAX_CELLS:
+                    problem = f"a sheet reaches to {xl_rowcol_to_cell(row - 1, column)}, over {MAX_CELLS:,} cells"
+                    raise InputError(Fault(problem, "Delete the rows and columns beyond the table.", file))
+
+
+def _csv_text(rows: Iterable[Iterable[object]]) -> str:
+    text = io.StringIO()
+    csv.writer(text).writerows([_text(cell) for cell in row] for row in rows)
+    return text.getvalue()
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, datetime.time):
+        cell = datetime.datetime.combine(_DAY_ZERO, cell)
+    elif type(cell) is datetime.date:
+        cell = datetime.datetime.combine(cell, datetime.time())
+    if isinstance(cell, datetime.datetime) and cell.year <= 1900:
+        cell -= _DAY_ZERO
+    if isinstance(cell, datetime.timedelta):
+        return short_time(round(cell.total_seconds()))
+    if isinstance(cell, datetime.datetime):
+        return f"{cell + datetime.timedelta(seconds=0.5):%Y-%m-%d %H:%M:%S}"
+    return cell_text(cell)

@@ -1,0 +1,78 @@
+"""Times of the service day as people type them, and as spreadsheets write their own time cells."""
+
+import datetime
+import math
+import re
+from collections.abc import Collection
+from contextlib import suppress
+
+from evsp_core.model.clock import DAY_S, parse_time
+
+LATEST_DATED_S = 36 * 3600  # beyond this, dates make a table of several days, not one that passes midnight
+
+_TWELVE_HOUR = re.compile(r"(1[0-2]|0?[1-9])(:[0-9:]+)?\s*([ap])\.?\s?m\.?", re.IGNORECASE)
+_DATED = re.compile(r"([0-9]{1,4})([-./])([0-9]{1,2})\2([0-9]{1,4})(?:[ T]+(.+))?")
+_NUMBER = re.compile(r"([0-9]{1,6})(?:[.,]([0-9]{1,20}))?")
+_NO_SPLIT_SECOND = re.compile(r"(?<=:[0-9]{2}:[0-9]{2})[.,]0+$")
+
+
+def read_times(texts: Collection[str]) -> dict[str, float]:
+    """The seconds of each text that is a time. They are read together, as a date or a fraction says little alone."""
+    clock = {text: seconds for text in texts if (seconds := _clock(text)) is not None}
+    rest = [text for text in texts if text not in clock]
+    return clock | _dated(rest, beside_clock_times=bool(clock)) | _fractions(rest)
+
+
+def time_remedy(text: str) -> str:
+    if _NUMBER.fullmatch(text):
+        return "A number may be hours and minutes, decimal hours or a part of a day. Write it with a colon, as 6:05."
+    if _DATED.fullmatch(text):
+        return "A scenario is one day. Leave out the date, and write HH:MM; hours may pass 24."
+    return "Write HH:MM or HH:MM:SS; hours may pass 24."
+
+
+def _clock(text: str) -> float | None:
+    with suppress(ValueError):
+        return parse_time(text)
+    text = _NO_SPLIT_SECOND.sub("", text.strip())
+    if match := _TWELVE_HOUR.fullmatch(text):
+        hour, rest, half = match.groups()
+        text = f"{int(hour) % 12 + (12 if half in 'pP' else 0)}{rest or ':00'}"
+    with suppress(ValueError):
+        return parse_time(text)
+    return None
+
+
+def _dated(texts: list[str], beside_clock_times: bool) -> dict[str, float]:
+    """A spreadsheet shows 25:10 as 01:10 on its first day, which lies at the turn of 1900. Real dates count too."""
+    found = {}
+    for text in texts:
+        if (match := _DATED.fullmatch(text)) and (seconds := _clock(match[5] or "0:00")) is not None:
+            first, month, last = int(match[1]), int(match[3]), int(match[4])
+            year, day = (first, last) if len(match[1]) == 4 else (last, first)
+            if year == 1900 and 1 in (month, day):  # in January, whichever comes first
+                found[text] = month * day, seconds
+            elif year == 1899 and (day := max(month, day)) >= 30:
+                found[text] = day - 30, seconds
+            elif match[5] and not beside_clock_times and (match[2] == "." or year == first):
+                with suppress(ValueError):
+                    found[text] = datetime.date(year, month, day).toordinal(), seconds
+    if any("1900" in text for text in found):  # then the last day of 1899 is the one before
+        found = {text: (0 if "1899" in text else day, seconds) for text, (day, seconds) in found.items()}
+    zero = 0 if beside_clock_times else min((day for day, _ in found.values()), default=0)
+    times = {text: (day - zero) * DAY_S + seconds for text, (day, seconds) in found.items()}
+    return {text: seconds for text, seconds in times.items() if seconds < LATEST_DATED_S}
+
+
+def _fractions(texts: list[str]) -> dict[str, float]:
+    """Time cells that have lost their format. 0.25 alone may be 00:25, but no clock shows 0.253472."""
+    decimals = {text: len(match[2] or "") for text in texts if (match := _NUMBER.fullmatch(text))}
+    days = {text: float(text.replace(",", ".")) for text in decimals}
+    if max(decimals.values(), default=0) < 4 or max(days.values()) >= 2:
+        return {}
+    blur_s = DAY_S / 2 * 10.0 ** -max(decimals.values())
+    minutes = {text: 60 * round(day * DAY_S / 60) for text, day in days.items()}
+    return {
+        text: minutes[text] if math.isclose(day * DAY_S, minutes[text], abs_tol=blur_s) else round(day * DAY_S)
+        for text, day in days.items()
+    }

@@ -1,0 +1,40 @@
+"""A zip's members, read in memory. Nothing is unpacked, so no name or link in a zip reaches the disk."""
+
+import lzma
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from pathlib import Path
+from typing import IO
+
+from evsp_core.model.errors import Fault, InputError
+from evsp_core.readers.limits import require_size
+
+# RuntimeError is what zipfile raises for a password or an unknown compression, and ValueError for a bad name or offset.
+ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError)
+
+
+def zip_members(file: Path | IO[bytes], name: str, remedy: str, stack: ExitStack) -> dict[str, Callable[[], bytes]]:
+    """A reader for each file, by its path in the zip. They work until ``stack`` closes."""
+
+    @contextmanager
+    def unzipping() -> Iterator[None]:
+        try:
+            yield
+        except (*ZIP_ERRORS, OSError) as error:
+            raise InputError(Fault(f"it cannot be read as a zip ({error})", remedy, name)) from error
+
+    def read(member: zipfile.ZipInfo) -> bytes:
+        require_size(member.file_size, member.filename)
+        with unzipping():
+            if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise ValueError("only the usual compression, Deflate, is read")  # the others unpack without a limit
+            with archive.open(member) as stream:
+                return stream.read(member.file_size + 1)
+
+    with unzipping():
+        archive = stack.enter_context(zipfile.ZipFile(file))
+    files = (member for member in archive.infolist() if member.filename and not member.is_dir())
+    return {member.filename.replace("\\", "/"): partial(read, member) for member in files}

@@ -1,0 +1,85 @@
+"""A dashboard that others use: a password, a read-only demo, and several visitors at once."""
+
+import os
+import re
+from contextlib import ExitStack
+
+import pytest
+from playwright.sync_api import expect
+
+from evsp_core import check, load_plan, load_scenario
+from evsp_core.model.criteria import PROFILES
+from evsp_core.model.errors import InputError
+from evsp_core.readers.samples import SAMPLE_PLANS
+from evsp_core.runs import access, server
+from evsp_core.runs.run import State
+from evsp_core.runs.store import Store
+from tests.support.dashboard import BARS, button, dashboard, go_to, visitor, wait_until_solved
+
+ADDRESSES = ("runs", "", "energy", "map", "compare", "tradeoffs", "scenario")
+
+
+@pytest.mark.parametrize("host", ["0.0.0.0", "::", "", "192.0.2.1", "planner.example"])
+def test_beyond_loopback_nothing_starts_without_a_password(monkeypatch, host):
+    monkeypatch.setattr(server, "free_port", lambda *_: pytest.fail("it went on to open a port"))
+    monkeypatch.setenv(access.PASSWORD, " ")
+    with pytest.raises(InputError, match="EVSP_PASSWORD"):
+        server.serve(None, host, None, open_browser=False)
+
+
+def test_every_address_asks_for_the_password_until_it_is_given(browser, monkeypatch):
+    monkeypatch.setenv(access.PASSWORD, "żółw 7")
+    with dashboard(os.environ["EVSP_HOME"]) as url, visitor(browser, url) as page:
+        for address in ADDRESSES:  # the first is a deep link to a fresh server
+            page.goto(f"/{address}?run=2")
+            expect(button(page, "Enter")).to_be_visible()
+            assert page.inner_text("body").split() == ["EVSP", "Planner", "Password", "visibility", "Enter"]
+        assert Store().runs() == []
+        for password, answer in (("zolw 7", "That is not the password."), ("żółw 7", "km in service")):
+            page.locator("input[type=password]").fill(password)
+            button(page, "Enter").click()
+            expect(page.get_by_text(answer)).to_be_visible()
+        page.goto("/")
+        expect(page.locator(BARS).first).to_be_visible()
+        (cookie,) = (cookie for cookie in page.context.cookies() if cookie["name"].startswith("evsp"))
+        page.context.add_cookies([cookie | {"value": "0" * 64}])
+        page.reload()
+        expect(button(page, "Enter")).to_be_visible()
+
+
+def test_a_read_only_dashboard_shows_the_stored_runs_and_changes_no_byte(browser):
+    store, plan = Store(), load_plan(SAMPLE_PLANS / "sunday-cost")
+    store.add_solved(store.add_scenario(load_scenario("sample:sunday")), plan, "For the council")
+    before = {file: file.read_bytes() for file in store.home.iterdir()}
+    with dashboard(store.home, "--read-only") as url, visitor(browser, url) as page:
+        page.goto("/")
+        expect(page.locator(BARS).first).to_be_visible()
+        expect(page.get_by_role("slider")).to_have_count(0)
+        for title, label in {"Plan": "Improve", "Compare": "Solve F1–F5", "Trade-offs": "Draw the front"}.items():
+            go_to(page, title)
+            expect(button(page, label).first).to_be_disabled()
+        go_to(page, "Scenario")
+        expect(page.get_by_text("Depots and their buses")).to_be_visible()
+        expect(page.locator("input[type=file]")).to_have_count(0)
+        go_to(page, "Runs")
+        expect(page.get_by_role("textbox", name="Name of run 1")).to_be_disabled()
+        expect(page.get_by_role("button", name="Delete")).to_have_count(0)
+    assert {file: file.read_bytes() for file in store.home.iterdir()} == before
+
+
+def test_five_visitors_solve_at_once_and_each_gets_its_own_result(browser, shared):
+    example, profiles = shared / "example" / "scenario", ["F1", "F2", "F3", "F4", "F5"]
+    with dashboard(os.environ["EVSP_HOME"], str(example)) as url, ExitStack() as visits:
+        pages = [visits.enter_context(visitor(browser, url)) for _ in profiles]
+        for page in pages:
+            page.goto("/")
+            wait_until_solved(page)
+        for page, profile in zip(pages, profiles, strict=True):
+            page.get_by_text(profile, exact=True).click()
+        for page, profile in zip(pages, profiles, strict=True):
+            page.wait_for_url(re.compile(r"run=[2-6]"))
+            expect(page.get_by_test_id("stMetricDelta").first).to_be_visible()
+            wait_until_solved(page)
+            run = Store().run(int(page.url.rpartition("=")[2]))
+            assert (run.state, run.weights) == (State.DONE, PROFILES[profile])
+            assert check(load_scenario(example), Store().plan(run.id)) == []
