@@ -3,13 +3,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint
+.PHONY: run test lint install-check
 
 run: $(VENV)/installed
 	$(BIN)/evsp dashboard $(ARGS)
 
 test: $(VENV)/installed-dev
 	$(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
+
+install-check: $(VENV)/installed-dev
+	$(BIN)/pytest -m install $(ARGS)
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

@@ -18,15 +18,6 @@ from tests.support import dashboard as driver
 
 ROUNDS = 5
 REST_MS = 1000
-DRAWN = {  # what each page draws last
-    "Energy": ".st-key-occupancy .hm",
-    "Map": ".st-key-map canvas",
-    "Compare": ".st-key-paper_table table",
-    "Trade-offs": ".st-key-ask_for_front button",
-    "Scenario": ".st-key-small_map canvas",
-    "Runs": "[class*=st-key-open_] button",
-    "Plan": driver.BARS,
-}
 BARE_APP = "import streamlit as st\nif st.button('Press'):\n    st.container(key='answer').write('Pressed')\n"
 # By the browser's clock: from the release of the button or key to the frame after the one that has the answer.
 STOPWATCH = """answered => {
@@ -52,7 +43,7 @@ def seconds(page: Page, act: Callable[[], object], selector: str, part: str = "i
 
 
 def clicks(page: Page, number: int) -> Iterator[tuple[str, float]]:
-    for title, selector in DRAWN.items():
+    for title, selector in driver.DRAWN.items():
         yield f"Page: {title}", seconds(page, partial(driver.go_to, page, title), selector)
     click = partial(driver.click_row, page, 2 + 3 * number)
     yield "Open a block", seconds(page, click, ".st-key-block_detail [data-testid=stMarkdown]", "innerText")

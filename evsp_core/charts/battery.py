@@ -17,7 +17,13 @@ from evsp_core.model.scenario import Scenario
 
 PANEL_PX = 200
 TOP_PX, GAP_PX = 56, 56
-LEVEL_AXIS = {"range": [0, 102], "tickvals": [0, 50, 100], "ticksuffix": "% ", "gridcolor": GRID, "zeroline": False}
+LEVEL_AXIS = {
+    "range": [0, 102],
+    "tickvals": [0, 50, 100],
+    "ticktext": ["0% ", "50% ", "100% "],
+    "gridcolor": GRID,
+    "zeroline": False,
+}
 
 
 @lru_cache(4)

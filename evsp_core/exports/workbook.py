@@ -88,9 +88,9 @@ def _charging(charges: pd.DataFrame, currency: str) -> Listing:
         **_bus(charges),
         "Start": (TIME, charges.start_s),
         "End": (TIME, charges.end_s),
-        "Into the battery (kWh)": (TENTHS, charges.kwh),
-        "From the grid (kWh)": (TENTHS, charges.grid_kwh),
-        "Mean power (kW)": (WHOLE, charges.grid_kwh / (charges.end_h - charges.start_h)),
+        "Battery (kWh)": (TENTHS, charges.kwh),
+        "Grid (kWh)": (TENTHS, charges.grid_kwh),
+        "Mean (kW)": (WHOLE, charges.grid_kwh / (charges.end_h - charges.start_h)),
         f"Cost ({currency})": (CENTS, charges.cost),
         "Battery after": (SHARE, charges.soc),
     }
@@ -98,12 +98,14 @@ def _charging(charges: pd.DataFrame, currency: str) -> Listing:
 
 def _list(book: Book, name: str, listing: Listing) -> None:
     def width(title: str, form: str, cells: pd.Series) -> int:
-        return min(max([len(title) + 2, *map(len, cells.unique())]) + 3, 60) if form == TEXT else 12
+        most = 50 if title in ("Lines", "In order") else 28
+        return min(max([len(title) + 1, *map(len, cells.unique())]) + 2, most) if form == TEXT else 11
 
     columns = [Column(title, form, width(title, form, cells)) for title, (form, cells) in listing.items()]
     rows = list(zip(*(cells.tolist() for _, cells in listing.values()), strict=True))
     sheet = book.list_sheet(name, columns, rows)
     sheet.set_row(0, 2 * LINE_PT)
+    sheet.print_area(0, 0, len(rows), sum(not title.endswith(" id") for title in listing) - 1)
     sheet.autofilter(0, 0, len(rows), len(columns) - 1)
 
 

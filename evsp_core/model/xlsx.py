@@ -12,6 +12,7 @@ import xlsxwriter
 from evsp_core.model.clock import DAY_S, format_time
 
 TEXT, TIME, GENERAL = "@", "[hh]:mm:ss", "General"
+WRAPPED_FROM = 40  # letters; in a narrower column, long text shrinks to fit
 
 
 class Column(NamedTuple):
@@ -38,19 +39,22 @@ class Book:
         sheet = self._book.add_worksheet(name)
         sheet.set_landscape()
         sheet.set_paper(9)  # A4
+        sheet.set_margins(left=0.4, right=0.4, top=0.5)
         sheet.fit_to_pages(1, 0)
         sheet.set_footer("&L&A&R&P / &N")
         return sheet
 
     def table(self, sheet: Any, top: int, columns: Sequence[Column], rows: Iterable[Sequence[object]]) -> int:
         """Returns the row after its last."""
-        head = {"bold": True, "bg_color": "#E3E8ED", "bottom": 1, "text_wrap": True, "valign": "top"}
+        head = {"bold": True, "bg_color": "#E3E8ED", "bottom": 1, "text_wrap": True}
         looks = []
         for at, column in enumerate(columns):
             is_text = column.form == TEXT
-            sheet.write_string(top, at, column.title, self.look(**head, align="left" if is_text else "right"))
-            sides = {"text_wrap": column.width > 50, "indent": int(at > 0 and is_text and columns[at - 1].form != TEXT)}
-            looks.append(self.look(num_format=column.form, valign="top", align="left" if is_text else "right", **sides))
+            indent = int(at > 0 and is_text and columns[at - 1].form != TEXT)
+            side = {"valign": "top", "align": "left" if is_text else "right", "indent": indent}
+            write_cell(sheet, top, at, column.title, self.look(**head, **side))
+            fit = "text_wrap" if column.width > WRAPPED_FROM else "shrink"
+            looks.append(self.look(num_format=column.form, **side, **{fit: is_text}))
         for cells in rows:
             top += 1
             for at, cell in enumerate(cells):

@@ -19,6 +19,7 @@ from evsp_core.readers.limits import MAX_FAULTS, MAX_ROWS, require_count
 from evsp_core.readers.time_cells import read_times, time_remedy
 
 DELIMITERS = ",;\t|"
+QUICK_FROM = 100_000  # letters
 _TITLE_LINES = 50  # how far down the header may be
 _NUMBER = r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?"
 _GROUPED = r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}"
@@ -40,7 +41,9 @@ class Table:
 
     def reject(self, rows: ArrayLike, column: str, problem: str, remedy: str | Callable[[str], str]) -> None:
         """Note a fault in ``column`` for each row of a mask. ``remedy`` may depend on the cell."""
-        bad = self.cells[np.asarray(rows, dtype=bool)][:MAX_FAULTS]
+        if not (mask := np.asarray(rows, dtype=bool)).any():
+            return
+        bad = self.cells[mask][:MAX_FAULTS]
         names = zip(*(bad[name].tolist() for name in self.key), strict=True)
         for count, (line, name, cell) in enumerate(zip(bad.index, names, bad[column].tolist(), strict=True)):
             # Looking for the nearest known name is slow, and nobody reads thousands of suggestions.
@@ -152,6 +155,11 @@ def read_table(
         header.pop()
     position = _positions(header, file, header_line, required, optional, findings)
 
+    names = (*required, *optional)
+    if not verbatim and (regular := _regular_rows(text, header_line, delimiter, len(header), most_rows)) is not None:
+        columns = {name: regular[position[name]] if name in position else "" for name in names}
+        return Table(file, pd.DataFrame(columns, regular.index, dtype=str), tuple(key), delimiter, findings)
+
     rows, numbers, short, width = list[tuple[str, ...]](), [], [], len(header)
     reader = csv.reader(
         chain(head[header_line:], lines), delimiter=delimiter, skipinitialspace=not verbatim, strict=True
@@ -194,8 +202,29 @@ def read_table(
         at = position[name]
         return [row[at] for row in rows] if verbatim else [row[at].strip() for row in rows]
 
-    cells = pd.DataFrame({name: column(name) for name in (*required, *optional)}, index=numbers, dtype=str)
+    cells = pd.DataFrame({name: column(name) for name in names}, index=numbers, dtype=str)
     return Table(file, cells, tuple(key), delimiter, findings)
+
+
+def _regular_rows(text: str, header_line: int, delimiter: str, width: int, most_rows: int) -> pd.DataFrame | None:
+    """The quick way for a large table that has no title, no quotes and no row of another width."""
+    if len(text) < QUICK_FROM or '"' in text or text.count("\n") > most_rows or header_line > 1 or width < 2:
+        return None
+    import pyarrow
+    from pyarrow import compute, csv
+
+    names = list(map(str, range(width)))
+    try:
+        table = csv.read_csv(
+            pyarrow.BufferReader(text.rstrip("\r\n").encode()),
+            csv.ReadOptions(skip_rows=1, column_names=names, use_threads=False),
+            csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
+            csv.ConvertOptions(column_types=dict.fromkeys(names, pyarrow.string())),
+        )
+    except pyarrow.ArrowInvalid:
+        return None
+    rows = pd.DataFrame({at: compute.utf8_trim_whitespace(cells).to_pandas() for at, cells in enumerate(table.columns)})
+    return rows.set_axis(rows.index + 2)[(rows != "").any(axis=1).to_numpy()]
 
 
 def find_header(lines: list[str], file: str, required: Sequence[str]) -> tuple[int, str, list[str]]:

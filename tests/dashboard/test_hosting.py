@@ -14,9 +14,11 @@ from evsp_core.readers.samples import SAMPLE_PLANS
 from evsp_core.runs import access, server
 from evsp_core.runs.run import State
 from evsp_core.runs.store import Store
+from tests.readers.village import BENCHMARK, write
 from tests.support.dashboard import BARS, button, dashboard, go_to, visitor, wait_until_solved
 
 ADDRESSES = ("runs", "", "energy", "map", "compare", "tradeoffs", "scenario")
+FORM = ["EVSP", "Planner", "Password", "Enter"]
 
 
 @pytest.mark.parametrize("host", ["0.0.0.0", "::", "", "192.0.2.1", "planner.example"])
@@ -32,8 +34,8 @@ def test_every_address_asks_for_the_password_until_it_is_given(browser, monkeypa
     with dashboard(os.environ["EVSP_HOME"]) as url, visitor(browser, url) as page:
         for address in ADDRESSES:  # the first is a deep link to a fresh server
             page.goto(f"/{address}?run=2")
-            expect(button(page, "Enter")).to_be_visible()
-            assert page.inner_text("body").split() == ["EVSP", "Planner", "Password", "visibility", "Enter"]
+            expect(page.locator("input[type=password]")).to_be_visible()
+            assert page.get_by_test_id("stMain").inner_text().replace("visibility", "").split() == FORM
         assert Store().runs() == []
         for password, answer in (("zolw 7", "That is not the password."), ("żółw 7", "km in service")):
             page.locator("input[type=password]").fill(password)
@@ -67,8 +69,8 @@ def test_a_read_only_dashboard_shows_the_stored_runs_and_changes_no_byte(browser
     assert {file: file.read_bytes() for file in store.home.iterdir()} == before
 
 
-def test_five_visitors_solve_at_once_and_each_gets_its_own_result(browser, shared):
-    example, profiles = shared / "example" / "scenario", ["F1", "F2", "F3", "F4", "F5"]
+def test_five_visitors_solve_at_once_and_each_gets_its_own_result(browser, tmp_path):
+    example, profiles = write(tmp_path, {"three.inp": BENCHMARK}) / "three.inp", ["F1", "F2", "F3", "F4", "F5"]
     with dashboard(os.environ["EVSP_HOME"], str(example)) as url, ExitStack() as visits:
         pages = [visits.enter_context(visitor(browser, url)) for _ in profiles]
         for page in pages:

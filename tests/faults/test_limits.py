@@ -12,7 +12,7 @@ from evsp_core.readers.workbook_writer import workbook_bytes
 from tests.readers.village import FILES, write
 
 resource = pytest.importorskip("resource", reason="only a Unix can cap a process")
-MEMORY_BYTES, CPU_S = 1500 * 2**20, 30
+MEMORY_BYTES, CPU_S = 2 * 2**30, 30  # of address space, of which the libraries reserve over half unused
 HEADER = "trip_id,line,from_stop,to_stop,departure,arrival,km\n"
 
 

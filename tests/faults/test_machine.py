@@ -19,7 +19,7 @@ EVSP = "from evsp_core.cli import main; main()"
 # A write past this size fails as on a full disk. Python ignores the signal that comes with it.
 FULL = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({0}, {0}))"
 # Permissions do not hold for root, so it gives up its rights once all the code is loaded.
-NOBODY = "import os, evsp_core.cli.commands, evsp_core.runs.server; os.geteuid() or os.setuid(65534)"
+NOBODY = "import os, encodings.idna, evsp_core.cli.commands, evsp_core.runs.server; os.geteuid() or os.setuid(65534)"
 
 
 def run(prelude, *arguments, cwd=None, **environment):

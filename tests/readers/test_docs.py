@@ -2,6 +2,8 @@ import re
 
 from evsp_core.model.plan import EVENT_COLUMNS
 from evsp_core.readers import timetables
+from evsp_core.readers.deadheads import read_deadheads
+from evsp_core.readers.findings import Findings
 from evsp_core.readers.plans import parse_plan
 from evsp_core.readers.scenario_files import parse_scenario
 from tests.readers.field_reference import PAGE, current_page
@@ -23,3 +25,8 @@ def test_every_column_and_summary_key_is_described():
 def test_the_example_scenario_loads():
     scenario = parse_scenario(dict(re.findall(r"`([\w.]+)`:\n\n```\w*\n(.*?)```", TEXT, re.DOTALL)))
     assert (scenario.n_trips, scenario.warnings) == (2, ())
+
+
+def test_the_example_matrix_loads():
+    text = re.search(r"```csv\n(km,.*?)```", TEXT, re.DOTALL)[1]
+    assert read_deadheads(text, "", Findings(), (), 28).iloc[0].tolist() == ["garage", "market", 1.8, 5]

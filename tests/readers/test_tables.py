@@ -1,10 +1,15 @@
 import re
 import unicodedata
+from unittest.mock import patch
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from evsp_core.model.errors import InputError
+from evsp_core.readers import tables
 from evsp_core.readers.decoding import Decoder
+from evsp_core.readers.findings import Findings
 from evsp_core.readers.scenario_files import parse_scenario
 from tests.readers.village import FILES, TRIPS, assert_same, edited, faults_of
 
@@ -119,3 +124,18 @@ def test_rows_that_lack_only_optional_cells_and_a_misspelt_column_are_warned_of(
     warnings = parse_scenario(edited("trips.csv", ",km", ",km,energy_factr")).warnings
     assert "Did you mean 'energy_factor'?" in warnings[0]
     assert "rows end early" in warnings[1]
+
+
+@given(
+    st.lists(st.lists(st.text("aż0 \t\u00a0", max_size=3), max_size=4), max_size=5),
+    st.sampled_from(["\n", "\r\n", "\r"]),
+)
+@settings(max_examples=150)
+def test_the_quick_way_for_large_tables_reads_as_the_careful_one(rows, ending):
+    def read(quick_from):
+        findings, text = Findings(), ending.join(map(",".join, [["a", "b", "c"], *rows]))
+        with patch.object(tables, "QUICK_FROM", quick_from):
+            table = tables.read_table(text, "", findings, required=["b"], optional=["a", "z"], key=["b"])
+        return table.cells.to_dict("index"), findings
+
+    assert read(0) == read(10**9)

@@ -126,7 +126,7 @@ def test_plain_slips_of_type_are_accepted():
         (TOML, "profiles.lean", "profiles.cost", "replaces the built-in"),
         (TOML, "soc_min = 0.15", 'charger_kinds = ["Plug"]', "accepts the charger 'socket'"),
         (TOML, "soc_min = 0.15", "charge_below = 0.1", "can never charge by day"),
-        (TOML, 'stops = "stops.csv"', "", "No bus can drive empty to or from 'Łąka'"),
+        (TOML, 'stops = "stops.csv"', "", "('yard to Łąka', 'Łąka to yard'"),
         ("deadheads.csv", "mill,yard", "mill,Yard", "no stop or depot is called 'Yard'"),
         ("deadheads.csv", "mill,yard", "mill,mill", "always 0 km"),
         ("deadheads.csv", DEADHEADS, DEADHEADS + "yard,mill,1.5,4", "repeated rows count once: line 4"),

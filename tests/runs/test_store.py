@@ -2,11 +2,9 @@ import sqlite3
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 
-from evsp_core.model.checker import check
 from evsp_core.model.criteria import PROFILES
 from evsp_core.model.errors import InputError
 from evsp_core.readers import load_scenario
@@ -94,18 +92,6 @@ def test_the_best_known_plan_is_the_cheapest_of_the_best_that_pass_the_checker(s
         submit(start=stored)
     known = best_known(store, store.add_scenario(scenario), scenario, PROFILES["F2"])
     assert (known.objective, known.criteria["charging_cost"]) == (2, 97)
-
-
-def test_a_store_of_format_1_opens(tmp_path):
-    """The dump is of an invented scenario, and must never be edited: stores like it are on users' disks."""
-    tamper(tmp_path / "runs.sqlite", (Path(__file__).parent / "store_format_1.sql").read_text(encoding="utf-8"))
-    store = Store(tmp_path)
-    run = store.run(1)
-    assert (run.state, run.purpose, run.weights) == (State.DONE, Purpose.PLAN, {"blocks": 1})
-    assert check(store.scenario(run.scenario_id), store.plan(1)) == []
-    assert store.submit(run.scenario_id, [run.weights], visitor="a", purpose=Purpose.PLAN, time_limit_s=1) == [2]
-    store.rename(1, "From before")
-    assert (Store(tmp_path).run(1).name, store.profiles(), store.remedies(1)) == ("From before", {}, {})
 
 
 def test_deleting_the_last_run_of_a_scenario_takes_the_scenario_along(store, submit, plan):

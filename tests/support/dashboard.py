@@ -14,6 +14,15 @@ from playwright.sync_api import expect
 PATIENCE_MS = 60_000
 SOLVE_MS = 400_000  # the one-off compile may come first, on a busy machine
 BARS = ".st-key-gantt .barlayer .point path"
+DRAWN = {  # what each page draws last
+    "Energy": ".st-key-occupancy .hm",
+    "Map": ".st-key-map canvas",
+    "Compare": ".st-key-paper_table table",
+    "Trade-offs": ".st-key-ask_for_front button",
+    "Scenario": ".st-key-small_map canvas",
+    "Runs": "[class*=st-key-open_] button",
+    "Plan": BARS,
+}
 FLAGS = [
     "--disable-quic",
     "--disable-background-networking",
@@ -38,10 +47,10 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def dashboard(home, *arguments):
+def dashboard(home, *arguments, evsp=(sys.executable, "-m", "evsp_core")):
     """Runs ``evsp dashboard`` on a store of its own, and yields its address."""
     flags = ["--port", str(free_port()), "--no-browser"]
-    return server([sys.executable, "-m", "evsp_core", "dashboard", *arguments, *flags], home)
+    return server([*evsp, "dashboard", *arguments, *flags], home)
 
 
 @contextmanager

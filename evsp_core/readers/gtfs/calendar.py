@@ -62,7 +62,8 @@ def read_calendar(feed: Feed, services: pd.Series) -> Calendar:
     none = np.empty(0, dtype=np.int64)
     for service, weekdays, start, end in zip(weekly.cells.service_id, runs, starts, ends, strict=True):
         span = np.arange(max(start, FIRST_DAY), min(end, LAST_DAY) + 1)
-        days[service] = np.union1d(days.get(service, none), span[weekdays[(span - 1) % 7]])  # day 1 was a Monday
+        own = span[weekdays[(span - 1) % 7]]  # day 1 was a Monday
+        days[service] = np.union1d(days[service], own) if service in days else own
     for service, rows in dated.cells.groupby("service_id").indices.items():
         extra, dropped = exceptions[rows[added[rows]]], exceptions[rows[~added[rows]]]
         extra = extra[(extra >= FIRST_DAY) & (extra <= LAST_DAY)]

@@ -28,15 +28,10 @@ def imported(shared):
 
 
 @pytest.mark.parametrize("name", FEEDS)
-def test_trips_and_km(imported, name):
+def test_trips_and_km_are_right_and_survive_saving(imported, name):
     scenario = imported(name)
     assert scenario.n_trips == FEEDS[name][1]
     assert scenario.trips.km.sum() == pytest.approx(FEEDS[name][2], rel=0.03)
-
-
-@pytest.mark.parametrize("name", FEEDS)
-def test_the_saved_scenario_reads_back_the_same(imported, name):
-    scenario = imported(name)
     again = parse_scenario(scenario_files(scenario))
     assert again.settings == scenario.settings
     assert set(again.warnings) <= set(scenario.warnings)

@@ -1,0 +1,54 @@
+"""The README and the manual say what the product does."""
+
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+import typer.main
+
+import evsp_core
+from evsp_core.cli.commands import app
+
+ROOT = Path(__file__).resolve().parents[2]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), ROOT / "sample_data" / "README.md"]
+COMMANDS = typer.main.get_command(app).commands
+
+
+def text_of(name):
+    return (ROOT / name).read_text("utf-8")
+
+
+def test_every_flag_and_public_name_is_described():
+    for name, command in COMMANDS.items():
+        section = text_of("docs/commands.md").split(f"## `evsp {name}`")[1].split("\n## ")[0]
+        assert [flag for p in command.params for flag in p.opts if flag[:2] == "--" and flag not in section] == []
+    assert [name for name in evsp_core.__all__ if f"| `{name}" not in text_of("docs/api.md")] == []
+
+
+def test_the_readmes_commands_run(evsp, shared):
+    """The others are what CI itself runs, and what the check of the installation does."""
+    shutil.copy(shared / "feeds" / "wejherowo.zip", "feed.zip")
+    commands = re.findall(r"(?:^|`)evsp ((?!dashboard)[^`\n]+)", text_of("README.md"), re.MULTILINE)
+    assert [evsp(words)[0] for words in commands] == [0] * 4
+    assert "Vehicle blocks for" in Path("report.html").read_text("utf-8")
+
+
+def test_the_python_examples_run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    exec("".join(re.findall(r"```python\n(.*?)```", text_of("docs/api.md"), re.DOTALL)), {})
+    assert evsp_core.load_plan("sunday-plan").weights == {"blocks": 100, "deadhead_cost": 1}
+    assert "point-01" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere_and_examples_use_real_flags(page):
+    text = page.read_text("utf-8")
+    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles], anchor
+    for name, rest in re.findall(r"^evsp ([\w-]+)(.*)", text, re.MULTILINE):
+        assert set(re.findall(r"--[\w-]+", rest)) <= {flag for p in COMMANDS[name].params for flag in p.opts}
