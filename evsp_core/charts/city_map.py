@@ -139,6 +139,8 @@ def _names(places: list[Any], radius: dict[str, float], view: pdk.ViewState, rea
         text = place_label(place)
         lift, half = radius[place.id] + 15, len(text) * LETTER_PX / 2
         x, y = place.lon * px_per_degree, place.lat * px_per_degree / math.cos(math.radians(view.latitude)) + lift
+        if place.depot and not is_clear((x, y, half), taken):  # then below it
+            lift, y = -lift, y - 2 * lift
         fits = abs(place.lon - view.longitude) * px_per_degree + half < reach_px
         if place.depot or (is_clear((x, y, half), taken) and fits and len(labels) < NAMED_TERMINALS):
             taken.append((x, y, half))

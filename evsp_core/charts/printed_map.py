@@ -71,6 +71,8 @@ def _names(places: pd.DataFrame) -> list[dict[str, Any]]:
     for place in places.itertuples():
         text = place_label(place)
         y, half = place.y + (22 if place.depot else 15), len(text) * LETTER_PX / 2
+        if place.depot and not is_clear((place.x, y, half), taken):  # then below it
+            y = 2 * place.y - y
         if place.depot or (len(labels) < NAMED_TERMINALS and is_clear((place.x, y, half), taken)):
             taken += [(place.x, y, half), *[(place.x, place.y, 12.0)] * place.depot]
             text = f"<b>{escape(text)}</b>" if place.depot else escape(text)

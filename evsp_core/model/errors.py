@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
+from unicodedata import normalize
 
 FAULTS_SHOWN = 40
 ALIKE_SHOWN = 5
@@ -70,6 +71,8 @@ class NoPlanError(Exception):
 def suggest(name: str, known: Iterable[str]) -> str:
     """The remedy for an unknown name: the nearest known one, else the choices."""
     choices = list(known)
+    if not name.isascii() and any(normalize("NFC", choice) == normalize("NFC", name) for choice in choices):
+        return "One that looks the same has its accents stored in another way. Copy that one here."
     by_folded = {choice.casefold(): choice for choice in choices}
     if nearest := get_close_matches(name.casefold(), by_folded, n=1):
         return f"Did you mean {by_folded[nearest[0]]!r}?"

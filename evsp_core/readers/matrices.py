@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -63,16 +64,20 @@ def _find(lines: Iterable[str], delimiter: str) -> list[_Matrix]:
     matrices: list[_Matrix] = []
     title, labels = "", set[str]()
     for number, (line, cells) in enumerate(rows):
-        own = set(filter(None, cells[1:]))
-        below = {others[0] for _, others in rows[number + 1 : number + 3]}
-        if cells[0] not in labels and len(own) > 1 and own & below and (not labels or own & labels == own | labels):
+        first, own = _loosely(cells[0]), set(map(_loosely, filter(None, cells[1:])))
+        below = {_loosely(others[0]) for _, others in rows[number + 1 : number + 3]}
+        if first not in labels and len(own) > 1 and own & below and (own <= labels or labels <= own):
             matrices.append(_Matrix(title, (line, cells)))
             title, labels = "", own
-        elif matrices and (own or cells[0] in labels):
+        elif matrices and (own or first in labels):
             matrices[-1].rows.append((line, cells))
         else:
             title += " ".join(["", *cells])
     return matrices
+
+
+def _loosely(label: str) -> str:
+    return unicodedata.normalize("NFC", label).casefold()
 
 
 def _unit(matrix: _Matrix, file: str) -> tuple[str, float]:
@@ -88,11 +93,15 @@ def _unit(matrix: _Matrix, file: str) -> tuple[str, float]:
 
 
 def _cells(matrix: _Matrix, key: str, file: str, findings: Findings) -> pd.DataFrame:
-    columns, found = matrix.header[1][1:], []
+    """A column's label is spelled as its row's is. A column with no row and no number is a remark."""
+    places = [cells[0] for _, cells in matrix.rows]
+    spellings = {_loosely(place): place for place in places}
+    columns, found = [to if to in places else spellings.get(_loosely(to), to) for to in matrix.header[1][1:]], []
     for line, (place, *cells) in matrix.rows:
         if not place or any(cell for at, cell in enumerate(cells) if at >= len(columns) or not columns[at]):
             remedy = "Give each row and column its place, and put a cell that holds the delimiter in quotes."
             findings.faults.append(Fault("a cell of this row belongs to no pair", remedy, file, f"line {line}"))
         else:
             found += [(line, place, to, cell) for to, cell in zip(columns, cells, strict=False) if cell not in NO_ROAD]
-    return pd.DataFrame(found, columns=["line", "from", "to", key]).set_index("line").astype(str)
+    table = pd.DataFrame(found, columns=["line", "from", "to", key]).set_index("line").astype(str)
+    return table[table["to"].isin([*places, *table["to"][table[key].str.match("[0-9]")].unique()])]

@@ -14,10 +14,11 @@ from evsp_core.model.clock import short_time
 from evsp_core.model.errors import Fault, InputError
 from evsp_core.readers.limits import MAX_CELLS, require_size
 from evsp_core.readers.typed_cells import cell_text
-from evsp_core.readers.zips import ZIP_ERRORS
+from evsp_core.readers.zips import ZIP_ERRORS, unzipped
 
 _DAY_ZERO = datetime.datetime(1899, 12, 31)  # a time past 24:00 in a cell for times of day is a date in January 1900
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_ERROR_CELL = re.compile(rb'(<(?:\w+:)?c [^>]*)t="e"')
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c (?:[^>]* )?r="([A-Z]{1,3})([0-9]{1,9})"[^>]*(?<!/)>')
 
 
@@ -29,7 +30,7 @@ def read_sheets(content: bytes, file: str, is_wanted: Callable[[str], bool]) -> 
     """By title. A sheet that is empty, or whose ``sheet_name`` is not wanted, gives no text."""
     try:
         if not content.startswith(_OLD_EXCEL):
-            _require_modest(content, file)
+            content = _screened(content, file)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         return {
             title: _csv_text(book.get_sheet_by_name(title).to_python(skip_empty_area=False))
@@ -52,18 +53,27 @@ def table_sheet(content: bytes, file: str, name: str) -> str:
     return "".join(named)
 
 
-def _require_modest(content: bytes, file: str) -> None:
-    """The library lays a sheet out in full, so one stray cell in a far corner would take all the memory."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+def _screened(content: bytes, file: str) -> bytes:
+    """With each cell such as #DIV/0! marked as text, where the library would read it as empty."""
+    screened = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as archive, zipfile.ZipFile(screened, "w") as copy:
         archive.getinfo("xl/workbook.xml")
         require_size(sum(member.file_size for member in archive.infolist()), file)
-        for name in archive.namelist():
-            if cells := _FILLED_CELL.findall(archive.read(name)):
-                letters = max({column for column, _ in cells}, key=lambda column: (len(column), column)).decode()
-                row, column = max(int(row) for _, row in cells), xl_cell_to_rowcol(f"{letters}1")[1]
-                if row * (column + 1) > MAX_CELLS:
-                    problem = f"a sheet reaches to {xl_rowcol_to_cell(row - 1, column)}, over {MAX_CELLS:,} cells"
-                    raise InputError(Fault(problem, "Delete the rows and columns beyond the table.", file))
+        for name in dict.fromkeys(archive.namelist()):
+            part = unzipped(archive, archive.getinfo(name))
+            _require_modest(part, file)
+            copy.writestr(name, _ERROR_CELL.sub(rb'\1t="str"', part) if b't="e"' in part else part)
+    return screened.getvalue()
+
+
+def _require_modest(sheet: bytes, file: str) -> None:
+    """The library lays a sheet out in full, so one stray cell in a far corner would take all the memory."""
+    if cells := _FILLED_CELL.findall(sheet):
+        letters = max({column for column, _ in cells}, key=lambda column: (len(column), column)).decode()
+        row, column = max(int(row) for _, row in cells), xl_cell_to_rowcol(f"{letters}1")[1]
+        if row * (column + 1) > MAX_CELLS:
+            problem = f"a sheet reaches to {xl_rowcol_to_cell(row - 1, column)}, over {MAX_CELLS:,} cells"
+            raise InputError(Fault(problem, "Delete the rows and columns beyond the table.", file))
 
 
 def _csv_text(rows: Iterable[Iterable[object]]) -> str:

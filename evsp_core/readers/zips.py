@@ -16,6 +16,14 @@ from evsp_core.readers.limits import require_size
 ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError)
 
 
+def unzipped(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+    """No more than the size that the zip states, which only Deflate can be held to."""
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise ValueError("only the usual compression, Deflate, is read")
+    with archive.open(member) as stream:
+        return stream.read(member.file_size + 1)
+
+
 def zip_members(file: Path | IO[bytes], name: str, remedy: str, stack: ExitStack) -> dict[str, Callable[[], bytes]]:
     """A reader for each file, by its path in the zip. They work until ``stack`` closes."""
 
@@ -29,10 +37,7 @@ def zip_members(file: Path | IO[bytes], name: str, remedy: str, stack: ExitStack
     def read(member: zipfile.ZipInfo) -> bytes:
         require_size(member.file_size, member.filename)
         with unzipping():
-            if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                raise ValueError("only the usual compression, Deflate, is read")  # the others unpack without a limit
-            with archive.open(member) as stream:
-                return stream.read(member.file_size + 1)
+            return unzipped(archive, member)
 
     with unzipping():
         archive = stack.enter_context(zipfile.ZipFile(file))

@@ -27,6 +27,7 @@ USUAL_PORTS = range(8501, 8601)
 # An installed app sees no .streamlit/config.toml, so these go as flags. A test keeps that file the same.
 SETTINGS: dict[str, str | int | bool] = {
     "browser.gatherUsageStats": False,
+    "client.disableDataExport": True,  # a table's own CSV button would pass an id such as =1+1 on as a formula
     "client.showErrorDetails": "none",
     "client.showErrorLinks": "false",
     "client.toolbarMode": "minimal",

@@ -12,6 +12,7 @@ def is_admitted() -> bool:
 
 
 def login_form() -> None:
+    st.space("xlarge")
     with st.container(horizontal_alignment="center"), st.form("login", width=360):
         st.subheader("EVSP Planner", anchor=False)
         password = st.text_input("Password", type="password", autocomplete="current-password")

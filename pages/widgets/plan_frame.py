@@ -26,7 +26,7 @@ def plan_page(draw: Callable[[Visit, Plan], None]) -> None:
     run = run_to_draw(visit)
     weights_panel(visit, run.criteria)
     plan = plan_of(run)
-    title, status = st.columns([7, 13], vertical_alignment="center")
+    title, status = st.columns([2, 3], vertical_alignment="center")
     with title:
         heading(visit)
     with status, st.container(horizontal=True, wrap=False, vertical_alignment="center", gap="xsmall"):

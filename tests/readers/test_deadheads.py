@@ -41,6 +41,7 @@ def roads(scenario):
         "from,to,km,minutes\n" + "".join(f"{a},{b},{km},{m}\n" for (a, b), (km, m) in ROADS.items()),
         KM + "\n" + MINUTES,
         MINUTES + KM,
+        KM.replace("km,yard,mill,Łąka", "KM,YARD,MILL,ŁĄKA,Remarks").replace(",7\n", ",7,checked\n") + MINUTES,
         (KM + MINUTES).replace(",", ";").replace(".", ",").replace(";0", ";-"),
         "Road distances (km)\n" + KM.replace("km", "from/to") + ",,,\nTimes [min]\n" + MINUTES.replace("minutes", ""),
         KM + "seconds,Łąka,mill,yard\nmill,900,,300\nyard,1200,240,\nŁąka,,1080,1260\n",

@@ -34,6 +34,23 @@ def test_no_table_is_read_from_outside_the_scenario(tmp_path, name):
             load_scenario(source)
 
 
+def test_no_link_leads_out_of_a_scenario_and_no_member_out_of_a_zip(tmp_path):
+    secret = write(tmp_path, {"secret.csv": TRIPS}) / "secret.csv"
+    others = {name: text for name, text in FILES.items() if name != "trips.csv"}
+    (write(tmp_path / "village", others) / "trips.csv").symlink_to(secret)
+    with pytest.raises(InputError, match="a link to a file outside"):
+        load_scenario(tmp_path / "village")
+
+    link = zipfile.ZipInfo("trips.csv")
+    link.external_attr = 0o120777 << 16
+    strays = {"../stray.csv": "", str(tmp_path / "stray.csv"): ""}
+    with zipfile.ZipFile(zipped(tmp_path / "village" / "a.zip", others | strays), "a") as archive:
+        archive.writestr(link, str(secret))
+    with pytest.raises(InputError, match="the column is missing"):  # the link's own text was read
+        load_scenario(tmp_path / "village" / "a.zip")
+    assert not list(tmp_path.rglob("stray.csv"))
+
+
 @pytest.mark.parametrize(
     ("files", "said"),
     [

@@ -84,3 +84,8 @@ def test_a_table_may_be_a_workbook_of_its_own():
     book.save(content)
     scenario = parse_scenario(edited("scenario.toml", "trips.csv", "kursy.xlsx") | {"kursy.xlsx": content.getvalue()})
     assert scenario.trips.equals(parse_scenario(FILES).trips)
+
+
+def test_ids_that_only_look_the_same_are_refused_with_the_cause():
+    (fault,) = faults_of(edited("trips.csv", "Łąka", "Ła\u0328ka"))
+    assert "accents stored in another way" in fault.remedy

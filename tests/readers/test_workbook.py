@@ -112,3 +112,9 @@ def test_the_sheet_of_deadheads_may_be_a_matrix(book):
 def test_a_percentage_is_a_fraction(book):
     book["vehicle_types"].cell(3, [c.value for c in book["vehicle_types"][1]].index("soc_min") + 1).value = "25 %"
     assert read(book).vehicle_types["volt"].soc_min == 0.25
+
+
+def test_a_formulas_error_is_no_empty_cell(book):
+    first_cell(book, "trips", "energy_factor").value = "#DIV/0!"
+    with pytest.raises(InputError, match="row 2 .007., energy_factor = '#DIV/0!'"):
+        read(book)

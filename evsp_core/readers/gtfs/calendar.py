@@ -13,7 +13,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from evsp_core.model.errors import Fault, InputError
-from evsp_core.readers.gtfs.feed import Feed, warn_of_strays
+from evsp_core.readers.gtfs.feed import Feed, among, warn_of_strays
 from evsp_core.readers.tables import Table, only
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -50,9 +50,9 @@ def read_calendar(feed: Feed, services: pd.Series) -> Calendar:
     # Unused services are common and harmless, unless they look like a slip for one in use.
     in_use = set(map(_folded, services.unique()))
     for table in (weekly, dated):
-        unused = table.cells.service_id[~table.cells.service_id.isin(services)]
+        unused = table.cells.service_id[~among(table.cells.service_id, services)]
         warn_of_strays(feed, table.file, unused[unused.map(_folded).isin(in_use)])
-    weekly, dated = (only(table, table.cells.service_id.isin(services)) for table in (weekly, dated))
+    weekly, dated = (only(table, among(table.cells.service_id, services)) for table in (weekly, dated))
     runs = np.column_stack([weekly.numbers(weekday, 0, 1, blank=0) for weekday in WEEKDAYS]) == 1
     starts, ends = _ordinals(weekly, "start_date"), _ordinals(weekly, "end_date")
     exceptions, added = _ordinals(dated, "date"), dated.numbers("exception_type", 1, 2) == 1

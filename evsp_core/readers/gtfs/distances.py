@@ -7,7 +7,7 @@ import pandas as pd
 
 from evsp_core.readers.findings import examples
 from evsp_core.readers.geometry import Points, km_along, path_km, to_points
-from evsp_core.readers.gtfs.feed import Feed
+from evsp_core.readers.gtfs.feed import Feed, among
 from evsp_core.readers.gtfs.trips import FeedTrips
 from evsp_core.readers.tables import only
 
@@ -49,7 +49,7 @@ def _km_per_unit(stated: pd.Series, estimate_km: pd.Series) -> float:
 
 def _measure(trips: pd.DataFrame, everything: FeedTrips, shapes: dict[str, Points]) -> pd.DataFrame:
     stops, calls = everything.stops, everything.calls
-    calls = calls[calls.trip_id.isin(trips.index) & calls.stop_id.isin(stops.index)]
+    calls = calls[among(calls.trip_id, trips.index) & calls.stop_id.isin(stops.index)]
     stop_points, stop_rows = to_points(stops.lat, stops.lon), stops.index.get_indexer(calls.stop_id)
     calls_of = calls.groupby("trip_id").indices
     patterns: dict[tuple[str, bytes], Measured] = {}  # a day's many trips follow few patterns

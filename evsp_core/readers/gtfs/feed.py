@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path, PurePosixPath
 
+import numpy as np
 import pandas as pd
 
 from evsp_core.model.errors import Fault, InputError
@@ -45,6 +46,13 @@ class Feed:
         # Feeds have many columns that we do not read, so the table reader's hints about those are dropped.
         faults_only = Findings(faults=self.findings.faults)
         return read_table(text, file, faults_only, required=required, optional=optional, key=required[:1])
+
+
+def among(cells: pd.Series, ids: pd.Series | pd.Index) -> pd.Series:
+    """As ``isin``, which takes seconds where there are many ``ids``."""
+    codes, distinct = pd.factorize(cells)
+    known = set(ids.tolist())
+    return pd.Series(np.array([cell in known for cell in distinct.tolist()] + [False])[codes], cells.index)
 
 
 def without_repeats(table: Table) -> Table:

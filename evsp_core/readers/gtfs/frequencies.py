@@ -5,7 +5,7 @@ import pandas as pd
 
 from evsp_core.model.clock import DAY_S, short_time
 from evsp_core.model.errors import Fault, InputError
-from evsp_core.readers.gtfs.feed import Feed, warn_of_strays, without_repeats
+from evsp_core.readers.gtfs.feed import Feed, among, warn_of_strays, without_repeats
 from evsp_core.readers.limits import MAX_TRIPS
 from evsp_core.readers.tables import only
 
@@ -13,8 +13,8 @@ from evsp_core.readers.tables import only
 def read_frequencies(feed: Feed, trip_ids: pd.Index, all_ids: pd.Series) -> pd.DataFrame:
     """A row per period: trip_id, start_s, headway_s and runs."""
     table = feed.table("frequencies.txt", ("trip_id", "start_time", "end_time", "headway_secs"), needed=False)
-    warn_of_strays(feed, table.file, table.cells.trip_id[~table.cells.trip_id.isin(all_ids)])
-    table = without_repeats(only(table, table.cells.trip_id.isin(trip_ids)))
+    warn_of_strays(feed, table.file, table.cells.trip_id[~among(table.cells.trip_id, all_ids)])
+    table = without_repeats(only(table, among(table.cells.trip_id, trip_ids)))
     start_s, end_s, headway_s = (
         table.times("start_time"),
         table.times("end_time"),

@@ -7,7 +7,7 @@ import pandas as pd
 
 from evsp_core.model.clock import DAY_S
 from evsp_core.readers.findings import Findings
-from evsp_core.readers.gtfs.feed import Feed, warn_of_strays, without_repeats
+from evsp_core.readers.gtfs.feed import Feed, among, warn_of_strays, without_repeats
 from evsp_core.readers.gtfs.stops import read_stops
 from evsp_core.readers.tables import Table, only
 
@@ -71,8 +71,8 @@ def read_trips(feed: Feed, routes: pd.DataFrame, lines: pd.Series) -> FeedTrips:
 def _read_calls(feed: Feed, trip_ids: pd.Series, all_ids: pd.Series) -> Table:
     required = ("trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time")
     table = feed.table("stop_times.txt", required, ("shape_dist_traveled",))
-    warn_of_strays(feed, table.file, table.cells.trip_id[~table.cells.trip_id.isin(all_ids)])
-    table = only(table, table.cells.trip_id.isin(trip_ids))
+    warn_of_strays(feed, table.file, table.cells.trip_id[~among(table.cells.trip_id, all_ids)])
+    table = only(table, among(table.cells.trip_id, trip_ids))
     sequence = table.numbers("stop_sequence", 0, 1e15)
     feed.findings.raise_faults()
     return replace(table, cells=table.cells.iloc[np.lexsort((sequence, pd.factorize(table.cells.trip_id)[0]))])
