@@ -19,7 +19,8 @@ from pages.widgets.visit import Visit, current_visit
 from pages.widgets.weights import time_limit_choice
 from pages.widgets.wording import run_title, scenario_titles
 
-PROFILES, RUNS = MODES = ("Profiles F1–F5", "My runs")
+PROFILES = "Profiles F1–F5"
+MODES = (PROFILES, "My runs")
 MOST_RUNS, RUNS_AT_FIRST = 7, 3
 
 

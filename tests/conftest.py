@@ -9,6 +9,9 @@ import pytest
 from hypothesis import settings
 from playwright.sync_api import sync_playwright
 
+from evsp_core import solve
+from evsp_core.readers.scenario_files import parse_scenario
+from tests.readers.village import FILES
 from tests.support.dashboard import FLAGS, find_chromium
 from tests.support.tiny_feed import TinyFeed
 
@@ -58,3 +61,20 @@ def browser():
             give_up("needs Chromium: put it on PATH, set EVSP_CHROMIUM, or run `playwright install chromium`")
         with playwright.chromium.launch(executable_path=chromium, args=FLAGS) as launched:
             yield launched
+
+
+@pytest.fixture(scope="session")
+def hostile():
+    """The village, with names that other programs would take for a formula or for markup."""
+    tag = "<img src=x>"
+    names = {"Village": f"</title>{tag}", "late": "=1+1", "yard": f"@{tag}", "volt": "</script><b>v", "EUR": tag}
+    files = dict(FILES)
+    for old, new in (
+        names | {"Młyn": "<r>mill</r>", "socket": "{=SUM(1)}", "smoke": "http://x", "lean": "![i](x)", "NA": "![j](y)"}
+    ).items():
+        files = {
+            name: text.replace(f" {old} =", f' "{new}" =').replace(f".{old}]", f'."{new}"]').replace(old, new)
+            for name, text in files.items()
+        }
+    scenario = parse_scenario(files)
+    return scenario, solve(scenario, "co2", work_limit=1)

@@ -109,13 +109,14 @@ def baseline(
     require_writable(out, "plan")
 
     from evsp_core.cli import report, study_report
+    from evsp_core.model.checker import require_fit
     from evsp_core.readers import load_plan, load_scenario
     from evsp_core.studies import today
 
     problem, other = load_scenario(scenario), None if against is None else load_plan(against)
     report.scenario_notes(problem)
     if other:
-        study_report.require_valid(problem, other, str(against))
+        require_fit(problem, other)
     plan = today.baseline(problem)
     plan.save(out)
     study_report.baseline(problem, plan, other, days)

@@ -6,8 +6,6 @@ import pandas as pd
 
 from evsp_core.charts.trade_offs import fragile_table, low_battery_table, saving_table, step_title
 from evsp_core.cli.report import criteria, figure, label, percent, print_columns
-from evsp_core.model.checker import check
-from evsp_core.model.errors import Fault, InputError
 from evsp_core.model.plan import Plan
 from evsp_core.model.scenario import Scenario, Timetabled
 from evsp_core.studies.bad_days import Replay
@@ -52,11 +50,6 @@ def sweep(scenario: Scenario, found: Sweep) -> None:
             notes.append(f"{', '.join(texts)}: {note}")
     print_columns(rows)
     print(*notes, sep="\n", end="\n" if notes else "")
-
-
-def require_valid(scenario: Scenario, plan: Plan, folder: str) -> None:
-    if faults := check(scenario, plan):
-        raise InputError(Fault(f"the plan does not fit the scenario ({faults[0]})", "Solve it again.", folder))
 
 
 def baseline(scenario: Scenario, today: Plan, other: Plan | None, days: int) -> None:

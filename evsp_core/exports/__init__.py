@@ -5,10 +5,10 @@ import os
 from dataclasses import dataclass
 
 from evsp_core.exports.studies import Studies
-from evsp_core.model.checker import check
+from evsp_core.model.checker import require_fit
 from evsp_core.model.errors import Fault, InputError, suggest
 from evsp_core.model.files import stamped, write_file
-from evsp_core.model.plan import Plan, Status
+from evsp_core.model.plan import Plan
 from evsp_core.model.scenario import Scenario, require_timetable
 
 SUFFIXES = {"xlsx": ".xlsx", "html": ".html", "gtfs": ".zip", "tods": ".zip"}
@@ -36,7 +36,7 @@ def export(
     """``feed`` is needed for gtfs. ``feed`` or ``date`` tells tods the days of service. Raises InputError."""
     if format not in SUFFIXES:
         raise InputError(Fault("no such format", suggest(format, SUFFIXES), field="format", value=format))
-    _require_fit(scenario, plan)
+    require_fit(scenario, plan)
     notes: list[str] = []
     # Each format loads its own libraries.
     if format == "xlsx":
@@ -60,11 +60,3 @@ def export(
     if plan.broken_rules:
         notes.append(f"This is today's schedule. Rules that it breaks: {len(plan.broken_rules):,}.")
     return Export(stamped(content), tuple(notes))
-
-
-def _require_fit(scenario: Scenario, plan: Plan) -> None:
-    """Today's schedule may break the rules that it lists, and no others."""
-    excused = plan.broken_rules if plan.status is Status.BASELINE else ()
-    if faults := [text for text in map(str, check(scenario, plan)) if text not in excused]:
-        remedy = "Give the scenario that it was solved for, or solve again. `evsp check` lists every fault."
-        raise InputError(Fault(f"the plan does not fit the scenario ({faults[0]})", remedy))

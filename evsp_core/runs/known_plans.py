@@ -5,9 +5,10 @@ from functools import partial
 
 from evsp_core.exports.studies import Studies
 from evsp_core.model.checker import check
-from evsp_core.model.criteria import PAPER_PROFILES, PROFILES, Weights, weighted_sum
+from evsp_core.model.criteria import PAPER_PROFILES, Weights
 from evsp_core.model.measures import keeps, measure
 from evsp_core.model.plan import Plan
+from evsp_core.model.ranking import ranking
 from evsp_core.model.scenario import Scenario, resolve_weights
 from evsp_core.runs.run import Purpose, Run
 from evsp_core.runs.store import Store
@@ -29,11 +30,9 @@ def best_known(
     store: Store, scenario_id: str, scenario: Scenario, weights: Weights, limits: Mapping[str, float] | None = None
 ) -> Plan | None:
     """The stored plan within the limits that has the least objective; ties go to the cheaper plan."""
-    ties, limits = PROFILES[scenario.tie_profile], limits or {}
-    known = sorted(
-        _known(store, scenario_id), key=lambda pair: (weighted_sum(weights, pair[0]), weighted_sum(ties, pair[0]))
-    )
-    for criteria, read in known:
+    known, limits = _known(store, scenario_id), limits or {}
+    for position in ranking(scenario, weights, (criteria for criteria, _ in known)):
+        criteria, read = known[position]
         if (
             keeps(limits, criteria)
             and (stored := read())

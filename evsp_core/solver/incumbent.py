@@ -4,14 +4,13 @@ import time
 from dataclasses import replace
 
 from evsp_core.model.checker import check
-from evsp_core.model.criteria import PROFILES, Weights, weighted_sum
+from evsp_core.model.criteria import Weights, weighted_sum
 from evsp_core.model.measures import Limits, keeps
 from evsp_core.model.plan import Improvement, Plan, proven_status
+from evsp_core.model.ranking import SAME, is_better
 from evsp_core.model.scenario import Scenario
 from evsp_core.solver.itinerary import Draft
 from evsp_core.solver.updates import OnUpdate, Update
-
-SAME = 1e-9  # objectives that differ by less than this fraction are a tie
 
 
 class Incumbent:
@@ -38,14 +37,9 @@ class Incumbent:
         """Take a plan if it is better, or as good and cheaper, and valid. Tells whether it was taken."""
         if not keeps(self.limits, draft.criteria):
             return False
+        if self.plan and not is_better(self.scenario, self.weights, draft.criteria, self.plan.criteria):
+            return False
         objective = weighted_sum(self.weights, draft.criteria)
-        if self.plan is not None:
-            rise = (objective - self.plan.objective) / max(abs(objective), 1e-9)
-            tie = PROFILES[self.scenario.tie_profile]
-            if rise > SAME or (
-                rise > -SAME and weighted_sum(tie, draft.criteria) >= weighted_sum(tie, self.plan.criteria)
-            ):
-                return False
         progress = self.plan.progress if self.plan else ()
         plan = Plan(
             self.scenario.name,

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evsp_core.model.checker import check
+from evsp_core.model.checker import require_fit
 from evsp_core.model.clock import parse_time
 from evsp_core.model.errors import Fault, InputError
-from evsp_core.model.plan import Plan, Status
+from evsp_core.model.plan import Plan
 from evsp_core.model.scenario import Scenario, Timetabled
 
 DAYS, DELAY_MIN, CONSUMPTION, LATE_MIN = 200, 3.0, 1.15, 3.0
@@ -51,12 +51,7 @@ def replay(
         )
     _require_in_range(days=(days, 1, 10_000), seed=(seed, 0, 2**32), delay_min=(delay_min, 0, 600))
     _require_in_range(consumption=(consumption, 0.1, 10), late_min=(late_min, 0, 600))
-    if (faults := check(scenario, plan)) and (
-        plan.status is not Status.BASELINE or tuple(map(str, faults)) != plan.broken_rules
-    ):
-        raise InputError(
-            Fault(f"the plan does not fit the scenario ({faults[0]})", "Give the scenario that it was solved for.")
-        )
+    require_fit(scenario, plan)
     weather = _Weather(scenario, int(days), delay_min, consumption, int(seed))
     links, blocks = [], []
     late, under = np.zeros(int(days), int), np.zeros(int(days), int)

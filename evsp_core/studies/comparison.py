@@ -8,10 +8,11 @@ from os import PathLike
 
 import pandas as pd
 
-from evsp_core.model.criteria import CRITERIA, PROFILES, Weights, weighted_sum
+from evsp_core.model.criteria import CRITERIA, Weights, weighted_sum
 from evsp_core.model.csv_text import spreadsheet_csv
 from evsp_core.model.folders import output_folder, require_writable
 from evsp_core.model.plan import EVENTS_FILE, SUMMARY_FILE, Improvement, Plan, proven_status, relative_gap
+from evsp_core.model.ranking import ranking
 from evsp_core.model.scenario import Scenario, resolve_weights
 
 COMPARISON_FILE = "comparison.csv"
@@ -20,7 +21,6 @@ SolveProfile = Callable[[str, Plan | None], Plan]
 """Solves for the named profile, from a plan if one is given."""
 
 _NEAR_GAP = 0.01
-_ROUNDING = 1e-9
 _WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|com[0-9]|lpt[0-9]", re.IGNORECASE)
 
 
@@ -43,13 +43,7 @@ def share_best_plans(scenario: Scenario, plans: Mapping[str, Plan]) -> dict[str,
 
 
 def _best(scenario: Scenario, weights: Weights, plans: list[Plan]) -> Plan:
-    """Ties go to the cheaper plan, and then to the earlier one."""
-    objectives = [weighted_sum(weights, plan.criteria) for plan in plans]
-    least = min(objectives)
-    tied = [
-        plan for plan, value in zip(plans, objectives, strict=True) if math.isclose(value, least, rel_tol=_ROUNDING)
-    ]
-    return min(tied, key=lambda plan: weighted_sum(PROFILES[scenario.tie_profile], plan.criteria))
+    return plans[ranking(scenario, weights, (plan.criteria for plan in plans))[0]]
 
 
 def _adopt(own: Plan, better: Plan) -> Plan:

@@ -17,6 +17,7 @@ from evsp_core.runs.run import State
 from evsp_core.runs.store import Store
 from tests.support.dashboard import (
     BARS,
+    DRAWN,
     SOLVE_MS,
     button,
     choose,
@@ -188,3 +189,16 @@ def test_a_manager_draws_the_front_clicks_a_point_and_sees_its_gantt_chart(page)
         page.locator(BARS).evaluate_all("bars => new Set(bars.map(b => b.parentNode.__data__.p)).size")
         == criteria["blocks"]
     )
+
+
+def test_users_text_is_no_markup_on_any_page(page, hostile):
+    scenario, plan = hostile
+    run_id = Store().add_solved(Store().add_scenario(scenario), plan, "<img src=x> ![k](z)")
+    page.goto(f"/?run={run_id}")
+    page.locator(BARS).first.hover(force=True)
+    expect(page.locator(".st-key-gantt .hovertext")).to_contain_text("</script><b>v")
+    for title, selector in DRAWN.items():
+        go_to(page, title)
+        expect(page.locator(selector).first).to_be_visible()
+        expect(page.get_by_text("</title><img src=x>").first).to_be_visible()
+        assert page.locator("img").count() == page.get_by_test_id("stException").count() == 0, title

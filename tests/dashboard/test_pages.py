@@ -1,5 +1,6 @@
 """What the pages say and ask for, with runs put in the store by hand and no worker."""
 
+import sqlite3
 from dataclasses import replace
 
 import pytest
@@ -8,7 +9,9 @@ from streamlit.testing.v1 import AppTest
 
 from evsp_core import baseline
 from evsp_core.model.criteria import PROFILES
+from evsp_core.model.errors import InputError
 from evsp_core.readers import load_plan, load_scenario
+from evsp_core.runs.access import READ_ONLY
 from evsp_core.runs.run import Purpose, State
 from evsp_core.runs.server import app_file
 from evsp_core.runs.store import Store
@@ -258,6 +261,37 @@ def test_a_damaged_store_is_a_message():
     app = first_visit()
     assert "the store of runs is damaged" in app.error[0].value
     assert not app.exception
+
+
+def test_a_disk_that_fills_under_a_slider_is_a_message_and_the_plan_stays(example, monkeypatch):
+    app, connect = open_page("plan", *example), sqlite3.connect
+
+    def with_no_room(*arguments, **options):
+        db = connect(*arguments, **options)
+        db.execute("PRAGMA query_only = ON")
+        return db
+
+    monkeypatch.setattr(sqlite3, "connect", with_no_room)
+    labelled(app.number_input, "Weight of Buses").set_value(5).run()
+    assert "free space" in app.error[0].value
+    assert (run_of(app).state, run_of(app).criteria, len(app.metric)) == (State.DONE, example[1].criteria, 5)
+
+
+def test_a_read_only_dashboard_has_no_live_button_that_writes(example, monkeypatch):
+    run_id = run_of(open_page("plan", *example)).id
+    monkeypatch.setenv(READ_ONLY, "1")
+    for name, topics in {"plan": [0], "compare": [0], "scenario": [0], "runs": [0], "tradeoffs": TOPICS}.items():
+        app = AppTest.from_string(f"from pages.{name} import show; show()", default_timeout=120)
+        app.query_params["run"] = str(run_id)
+        app.run()
+        for topic in topics:
+            app = app.segmented_control[0].set_value(topic).run() if topic else app
+            assert (run_of(app).id, {button.label for button in app.button if not button.disabled} - {"Open"}) == (
+                run_id,
+                set(),
+            )
+    with pytest.raises(InputError, match="read-only"):
+        app.session_state["visit"].ask({"blocks": 1})
 
 
 def test_users_text_is_not_markdown():

@@ -116,5 +116,5 @@ def test_a_percentage_is_a_fraction(book):
 
 def test_a_formulas_error_is_no_empty_cell(book):
     first_cell(book, "trips", "energy_factor").value = "#DIV/0!"
-    with pytest.raises(InputError, match="row 2 .007., energy_factor = '#DIV/0!'"):
+    with pytest.raises(InputError, match=r"row 2 \(007\), energy_factor = '#DIV/0!'"):
         read(book)

@@ -168,15 +168,16 @@ def test_a_worker_that_cannot_start_fails_the_queue(store, supervisor, submit, m
     assert store.run(run_id).reason == supervision.CANNOT_START
 
 
-def test_the_worker_ends_when_its_server_is_killed(store, submit):
+def test_the_worker_keeps_its_plan_and_ends_when_its_server_is_killed(store, submit):
     script = "from evsp_core.runs.supervisor import supervisor; supervisor().tend(); print(flush=True); input()"
     with subprocess.Popen([sys.executable, "-c", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as server:
         server.stdout.readline()
         run_id = submit(scenario=load_scenario("sample:sunday"), time_limit_s=2 * PATIENCE_S)
-        wait_for(lambda: store.run(run_id).state is not State.QUEUED)
+        wait_for(lambda: store.run(run_id).revision)
         assert not seat_is_free(store)
         server.kill()
     wait_for(lambda: seat_is_free(store))
+    assert check(load_scenario("sample:sunday"), store.plan(run_id)) == []
 
 
 def test_a_restart_closes_what_the_last_server_left(store, submit, plan):

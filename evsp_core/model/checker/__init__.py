@@ -8,10 +8,11 @@ from evsp_core.model.checker.events import read_blocks
 from evsp_core.model.checker.findings import Findings, Violation
 from evsp_core.model.checker.summary import check_summary
 from evsp_core.model.checker.timetable import replay_timetable
-from evsp_core.model.plan import Plan
+from evsp_core.model.errors import Fault, InputError
+from evsp_core.model.plan import Plan, Status
 from evsp_core.model.scenario import Benchmark, Scenario
 
-__all__ = ["Violation", "check"]
+__all__ = ["Violation", "check", "require_fit"]
 
 
 def check(scenario: Scenario, plan: Plan) -> list[Violation]:
@@ -25,3 +26,11 @@ def check(scenario: Scenario, plan: Plan) -> list[Violation]:
             replay_timetable(scenario, blocks, found)
         check_summary(plan, found)
     return sorted(found.violations, key=lambda violation: (violation.rule is None, violation.rule or 0))
+
+
+def require_fit(scenario: Scenario, plan: Plan) -> None:
+    """Raises InputError unless the plan is valid. Today's schedule may break the rules that it lists, and no others."""
+    excused = set(plan.broken_rules if plan.status is Status.BASELINE else ())
+    if faults := [text for text in map(str, check(scenario, plan)) if text not in excused]:
+        remedy = "Give the scenario that it was solved for, or solve again. `evsp check` lists every fault."
+        raise InputError(Fault(f"the plan does not fit the scenario ({faults[0]})", remedy))

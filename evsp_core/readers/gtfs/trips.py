@@ -10,8 +10,7 @@ from evsp_core.readers.findings import Findings
 from evsp_core.readers.gtfs.feed import Feed, among, warn_of_strays, without_repeats
 from evsp_core.readers.gtfs.stops import read_stops
 from evsp_core.readers.tables import Table, only
-
-LONGEST_OVER_MIDNIGHT_S = 6 * 3600
+from evsp_core.readers.timetables import LONGEST_OVERNIGHT_TRIP_S
 
 
 @dataclass(frozen=True)
@@ -46,7 +45,7 @@ def read_trips(feed: Feed, routes: pd.DataFrame, lines: pd.Series) -> FeedTrips:
     first, last = first.reindex(trips.index), last.reindex(trips.index)
     duration_s = last.time_s - first.time_s
     # Some feeds restart the clock at midnight, where the standard goes on to 24:00 and beyond.
-    duration_s = duration_s.mask(duration_s.between(-DAY_S, LONGEST_OVER_MIDNIGHT_S - DAY_S), duration_s + DAY_S)
+    duration_s = duration_s.mask(duration_s.between(-DAY_S, LONGEST_OVERNIGHT_TRIP_S - DAY_S), duration_s + DAY_S)
     n_calls = calls.cells.trip_id.value_counts().reindex(trips.index, fill_value=0)
     flaws = {
         "a route_id that routes.txt lacks": trips.line.isna(),
