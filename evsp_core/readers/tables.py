@@ -102,7 +102,7 @@ class Table:
         grouped = cells.str.fullmatch(_GROUPED).to_numpy(bool)
         comma_is_decimal = (commas & ~grouped).any() or (self.delimiter == ";" and not points.any())
         point_is_decimal = (points & ~grouped).any()
-        return grouped & ((commas & ~comma_is_decimal) | (points & ~point_is_decimal))
+        return grouped & ((commas & (not comma_is_decimal)) | (points & (not point_is_decimal)))
 
     def times(self, column: str, beside: str = "", required: bool = True) -> NDArray[np.float64]:
         """Seconds of the service day; NaN for an empty or bad cell. Dates count from the first here or ``beside``."""

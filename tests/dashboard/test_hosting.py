@@ -2,10 +2,13 @@
 
 import os
 import re
+import time
 from contextlib import ExitStack
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
+from streamlit.testing.v1 import AppTest
 
 from evsp_core import check, load_plan, load_scenario
 from evsp_core.model.criteria import PROFILES
@@ -15,9 +18,9 @@ from evsp_core.runs import access, server
 from evsp_core.runs.run import State
 from evsp_core.runs.store import Store
 from tests.readers.village import BENCHMARK, write
-from tests.support.dashboard import BARS, button, dashboard, go_to, visitor, wait_until_solved
+from tests.support.dashboard import BARS, SOLVE_MS, button, dashboard, go_to, visitor, wait_until_solved
 
-ADDRESSES = ("runs", "", "energy", "map", "compare", "tradeoffs", "scenario")
+PAGE_FILES = [server.app_file(), *sorted(server.app_file().parent.glob("pages/[a-z]*.py"))]
 FORM = ["EVSP", "Planner", "Password", "Enter"]
 
 
@@ -29,10 +32,18 @@ def test_beyond_loopback_nothing_starts_without_a_password(monkeypatch, host):
         server.serve(None, host, None, open_browser=False)
 
 
-def test_every_address_asks_for_the_password_until_it_is_given(browser, monkeypatch):
+@pytest.mark.parametrize("file", PAGE_FILES, ids=lambda file: file.name)
+def test_every_file_that_a_link_can_run_shows_the_password_form_alone(monkeypatch, file):
+    monkeypatch.setenv(access.PASSWORD, "secret")
+    app = AppTest.from_file(file, default_timeout=120).run()
+    assert [widget.label for widget in (*app.text_input, *app.button)] == ["Password", "Enter"]
+    assert not Path(os.environ["EVSP_HOME"]).exists()
+
+
+def test_a_deep_link_asks_for_the_password_until_it_is_given(browser, monkeypatch):
     monkeypatch.setenv(access.PASSWORD, "żółw 7")
     with dashboard(os.environ["EVSP_HOME"]) as url, visitor(browser, url) as page:
-        for address in ADDRESSES:  # the first is a deep link to a fresh server
+        for address in ("runs", "scenario"):  # the first is a deep link to a fresh server
             page.goto(f"/{address}?run=2")
             expect(page.locator("input[type=password]")).to_be_visible()
             assert page.get_by_test_id("stMain").inner_text().replace("visibility", "").split() == FORM
@@ -78,10 +89,12 @@ def test_five_visitors_solve_at_once_and_each_gets_its_own_result(browser, tmp_p
             wait_until_solved(page)
         for page, profile in zip(pages, profiles, strict=True):
             page.get_by_text(profile, exact=True).click()
+        deadline = time.monotonic() + SOLVE_MS / 1000
         for page, profile in zip(pages, profiles, strict=True):
             page.wait_for_url(re.compile(r"run=[2-6]"))
-            expect(page.get_by_test_id("stMetricDelta").first).to_be_visible()
+            while (run := Store().run(int(page.url.rpartition("=")[2]))).active:
+                assert time.monotonic() < deadline
+                page.wait_for_timeout(200)
             wait_until_solved(page)
-            run = Store().run(int(page.url.rpartition("=")[2]))
             assert (run.state, run.weights) == (State.DONE, PROFILES[profile])
             assert check(load_scenario(example), Store().plan(run.id)) == []
