@@ -6,6 +6,7 @@ from functools import lru_cache
 from itertools import cycle
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -33,6 +34,7 @@ ROW_PX = (4, 30)
 LABEL_PX = 13
 TOP_PX, BOTTOM_PX = 22, 4
 SHORTEST_BAR_H = 1 / 60  # a trip may take no time, and must still show
+MOST_BARS, EVENTS_IN_A_HOVER = 4000, 4  # each bar is an element in the browser
 OTHER_LINES = "Other lines"
 CLEAR = "rgba(0,0,0,0)"  # so that a page can mark a row from behind
 
@@ -100,10 +102,11 @@ def gantt_figure(
     blocks = bars.drop_duplicates("row").sort_values("row")
     height_px, pointed = height_px or row_px(len(blocks)), pointers or {}
     thickness = bars.kind.map({"trip": 0.8, "charge": 0.55}).fillna(0.4)
-    traces = [
-        _trace(own, colour, width, height_px >= LABEL_PX + 5)
-        for (colour, width), own in bars.groupby([colours, thickness])
-    ]
+    groups = [(own, colour, width) for (colour, width), own in bars.groupby([colours, thickness])]
+    outlines = []
+    if len(bars) > MOST_BARS:
+        groups, outlines = [(_joined(bars), CLEAR, 0.8)], [_outline(*group) for group in groups]
+    traces = [_trace(*group, height_px >= LABEL_PX + 5) for group in groups]
     traces.append({"type": "scatter", "x": [], "y": [], "yaxis": "y2"})  # Plotly only draws an axis that a trace uses
     rules, labels = _groups(blocks, height_px)
     named = blocks if height_px >= LABEL_PX else blocks[:0]
@@ -119,11 +122,31 @@ def gantt_figure(
         "yaxis2": rows
         | {"overlaying": "y", "side": "right", "range": [len(blocks) - 0.5, -0.5]}
         | {"tickvals": named.row.tolist(), "ticktext": named.block_id.map(escape).tolist()},
-        "shapes": rules,
+        "shapes": rules + outlines,
         "annotations": [_pointer(bar, pointed[bar.trip_id]) for bar in bars[bars.trip_id.isin(pointed)].itertuples()],
     }
     figure = styled(go.Figure(traces, layout), round(TOP_PX + BOTTOM_PX + height_px * len(blocks)))
     return figure.update_layout(paper_bgcolor=CLEAR, plot_bgcolor=CLEAR)
+
+
+def _outline(bars: pd.DataFrame, colour: str, thickness: float) -> dict[str, Any]:
+    """Many bars as one shape, which a browser draws at once but which has no hover."""
+    sides = zip(
+        bars.start_h, np.maximum(bars.end_h, bars.start_h + SHORTEST_BAR_H), bars.row - thickness / 2, strict=True
+    )
+    path = "".join(f"M{a:.3f},{y:.2f}H{b:.3f}V{y + thickness:.2f}H{a:.3f}Z" for a, b, y in sides)
+    return {"type": "path", "path": path, "fillcolor": colour, "line": {"width": 0}, "opacity": 1}
+
+
+def _joined(bars: pd.DataFrame) -> pd.DataFrame:
+    """A bar for each few events of a block, to lie unseen under the shapes and answer the pointer."""
+    is_first = bars.groupby("row").cumcount() % EVENTS_IN_A_HOVER == 0
+    texts = [
+        text if first else "<br><br>" + text.partition("<br>")[2]
+        for text, first in zip(bars.hover, is_first, strict=True)
+    ]
+    own = bars.assign(hover=pd.Series(texts, bars.index, object)).groupby(is_first.cumsum())
+    return bars[is_first].assign(end_h=own.end_h.max().to_numpy(), hover=own.hover.sum().to_numpy())
 
 
 def _trace(bars: pd.DataFrame, colour: str, thickness: float, with_lines: bool) -> dict[str, Any]:
@@ -135,7 +158,7 @@ def _trace(bars: pd.DataFrame, colour: str, thickness: float, with_lines: bool) 
         "base": bars.start_h.round(4).tolist(),
         "x": (bars.end_h - bars.start_h).clip(lower=SHORTEST_BAR_H).to_numpy("float32"),
         "width": thickness,
-        "marker": {"color": colour, "line": {"color": "white", "width": 0.3}},
+        "marker": {"color": colour, "line": {"color": "white", "width": 0 if colour == CLEAR else 0.3}},
         "unselected": {"marker": {"opacity": 1}},
         "hovertext": bars.hover.to_numpy(object),
         "hoverinfo": "text",

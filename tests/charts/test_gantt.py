@@ -1,11 +1,14 @@
+import re
 from dataclasses import replace
 
 import pandas as pd
 import pytest
 
+from evsp_core import load_plan, load_scenario
 from evsp_core.charts.blocks import block_table, event_table
 from evsp_core.charts.gantt import Colouring, gantt_bars, gantt_figure, painted
 from evsp_core.charts.style import DIESEL, ELECTRIC, FADED, amount, clock, clock_axis, type_colours
+from evsp_core.readers.samples import SAMPLE_PLANS
 
 
 def figure_of(scenario, plan, pointers=None):
@@ -90,3 +93,17 @@ def test_tables_of_blocks_and_events(example):
     assert event_table(*example, "B1").Activity.tolist() == ["Pull-out", "Trip", "Pull-in"]
     assert "Battery %" not in event_table(*example, "B1")
     assert event_table(*example, "B2")["Battery %"].min() == 48
+
+
+def test_in_a_large_city_every_event_is_drawn_and_in_a_hover_but_the_bars_are_few(monkeypatch):
+    scenario, plan = load_scenario("sample:weekday"), load_plan(SAMPLE_PLANS / "weekday-cost")
+    bars = gantt_bars(scenario, plan)
+    monkeypatch.setattr("evsp_core.charts.gantt.MOST_BARS", 450)
+    figure = gantt_figure(bars, painted(scenario, bars, Colouring.TYPE)[0])
+    drawn = [trace for trace in figure.data if trace.type == "bar"]
+    hovers = [text for trace in drawn for text in trace.hovertext]
+    assert len(hovers) < 500
+    assert sorted(re.findall(r"trip (.*?)<br>", "".join(hovers))) == sorted(scenario.trips.trip_id)
+    boxes = re.findall(r"M([^,]+),[^H]+H([^V]+)V", "".join(shape.path or "" for shape in figure.layout.shapes))
+    assert len(boxes) == len(bars)
+    assert sum(float(b) - float(a) for a, b in boxes) == pytest.approx((bars.end_h - bars.start_h).sum(), rel=1e-3)
