@@ -78,3 +78,8 @@ def hostile():
         }
     scenario = parse_scenario(files)
     return scenario, solve(scenario, "co2", work_limit=1)
+
+
+def pytest_collection_modifyitems(items):
+    """The longest test goes first, so that no process is left to wait for it at the end."""
+    items.sort(key=lambda item: not item.get_closest_marker("install"))

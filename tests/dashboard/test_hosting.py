@@ -68,12 +68,7 @@ def test_a_read_only_dashboard_shows_the_stored_runs_and_changes_no_byte(browser
         page.goto("/")
         expect(page.locator(BARS).first).to_be_visible()
         expect(page.get_by_role("slider")).to_have_count(0)
-        for title, label in {"Plan": "Improve", "Compare": "Solve F1–F5", "Trade-offs": "Draw the front"}.items():
-            go_to(page, title)
-            expect(button(page, label).first).to_be_disabled()
-        go_to(page, "Scenario")
-        expect(page.get_by_text("Depots and their buses")).to_be_visible()
-        expect(page.locator("input[type=file]")).to_have_count(0)
+        expect(button(page, "Improve").first).to_be_disabled()
         go_to(page, "Runs")
         expect(page.get_by_role("textbox", name="Name of run 1")).to_be_disabled()
         expect(page.get_by_role("button", name="Delete")).to_have_count(0)

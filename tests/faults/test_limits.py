@@ -1,7 +1,5 @@
 """Past each stated limit comes a refusal, from a command that is held to little memory and time."""
 
-import subprocess
-import sys
 import zipfile
 
 import openpyxl
@@ -10,18 +8,17 @@ import pytest
 from evsp_core.readers import limits, load_scenario
 from evsp_core.readers.workbook_writer import workbook_bytes
 from tests.readers.village import FILES, write
+from tests.support import capped
 
-resource = pytest.importorskip("resource", reason="only a Unix can cap a process")
+pytest.importorskip("resource", reason="only a Unix can cap a process")
 MEMORY_BYTES, CPU_S = 2 * 2**30, 30  # of address space, of which the libraries reserve over half unused
 HEADER = "trip_id,line,from_stop,to_stop,departure,arrival,km\n"
 
 
 def refusal(*arguments):
-    caps = f"r.setrlimit(r.RLIMIT_DATA, ({MEMORY_BYTES},) * 2); r.setrlimit(r.RLIMIT_CPU, ({CPU_S},) * 2)"
-    script = f"import resource as r; {caps}; from evsp_core.cli import main; main()"
-    done = subprocess.run([sys.executable, "-c", script, *arguments], capture_output=True, text=True, check=False)
-    assert done.returncode == 2, done.stderr
-    return done.stderr
+    code, errors = capped.run(list(map(str, arguments)), {"RLIMIT_DATA": MEMORY_BYTES, "RLIMIT_CPU": CPU_S})
+    assert code == 2, errors
+    return errors
 
 
 def bomb(path, files, name, piece, count):

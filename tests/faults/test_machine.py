@@ -12,18 +12,18 @@ from evsp_core import load_plan, load_scenario
 from evsp_core.readers.samples import SAMPLE_PLANS
 from evsp_core.runs.store import Store
 from tests.readers.village import write
+from tests.support import capped
 
 pytest.importorskip("resource", reason="these faults are staged by Unix's means")
 PATIENCE_S = 400
 EVSP = "from evsp_core.cli import main; main()"
-# A write past this size fails as on a full disk. Python ignores the signal that comes with it.
-FULL = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({0}, {0}))"
+FULL = "RLIMIT_FSIZE"  # a write past this size fails as on a full disk
 # Permissions do not hold for root, so it gives up its rights once all the code is loaded.
 NOBODY = "import os, encodings.idna, evsp_core.cli.commands, evsp_core.runs.server; os.geteuid() or os.setuid(65534)"
 
 
 def run(prelude, *arguments, cwd=None, **environment):
-    command = [sys.executable, "-B", "-c", f"{prelude}\n{EVSP}", *map(str, arguments)]
+    command = [sys.executable, "-c", f"{prelude}\n{EVSP}", *map(str, arguments)]
     done = subprocess.run(command, capture_output=True, cwd=cwd, env=os.environ | environment, check=False)
     assert b"Traceback" not in done.stderr
     return done.returncode, (done.stdout + done.stderr).decode(errors="replace")
@@ -42,16 +42,16 @@ def contents(folder):
     ],
 )
 def test_a_full_disk_is_named_and_the_earlier_result_stays_whole(tmp_path, command):
-    assert run("", *command, cwd=tmp_path)[0] == 0
+    assert capped.run(list(map(str, command)), {}, tmp_path)[0] == 0
     before = contents(tmp_path)
-    code, said = run(FULL.format(10_000), *command, cwd=tmp_path)
+    code, said = capped.run(list(map(str, command)), {FULL: 10_000}, tmp_path)
     assert (code, "has free space" in said, contents(tmp_path)) == (2, True, before)
 
 
 def test_a_full_disk_loses_no_stored_run():
     store, plan = Store(), load_plan(SAMPLE_PLANS / "sunday-cost")
     run_id = store.add_solved(store.add_scenario(load_scenario("sample:sunday")), plan, "kept")
-    code, said = run(FULL.format(store.path.stat().st_size), "dashboard", "sample:weekday", "--no-browser")
+    code, said = capped.run(["dashboard", "sample:weekday", "--no-browser"], {FULL: store.path.stat().st_size})
     assert (code, "free space" in said) == (2, True)
     assert Store().plan(run_id).files() == plan.files()
 

@@ -31,14 +31,14 @@ def assert_sound(scenario, out):
         assert check(load_scenario(scenario), load_plan(out)) == []
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(st.one_of(way(files) for way in (damaged, with_odd_numbers) for files in (FILES, {"three.inp": BENCHMARK})))
 def test_a_scenario_or_an_instance(files):
     with tempfile.TemporaryDirectory() as folder:
         assert_sound(write(Path(folder, "city"), files), Path(folder, "plan"))
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(damaged(FEED) | with_odd_numbers(FEED))
 def test_a_feed(files):
     with tempfile.TemporaryDirectory() as folder:

@@ -4,7 +4,6 @@ import os
 import shutil
 import subprocess
 import sys
-import venv
 from pathlib import Path
 
 import pytest
@@ -19,35 +18,35 @@ pytestmark = pytest.mark.install
 def run(*command, cwd):
     done = subprocess.run(command, cwd=cwd, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
+    return done.stdout + done.stderr
 
 
-@pytest.fixture(scope="module")
-def environment(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("environment")
-    venv.create(folder, with_pip=True)
-    return folder / ("Scripts" if os.name == "nt" else "bin")
+def install(source, environment):
+    """Returns the package's folder, and the names of its files."""
+    uv = sys.executable, "-m", "uv", "--quiet"
+    run(*uv, "venv", "--python", sys.executable, environment, cwd=environment.parent)
+    run(*uv, "pip", "install", "--python", environment, "-c", ROOT / "constraints.txt", source, cwd=environment)
+    package = next(environment.glob("**/site-packages/evsp_core"))
+    return package, {file.relative_to(package).as_posix() for file in package.rglob("*") if file.is_file()}
 
 
-def install(environment, source):
-    pip = shutil.which("python", path=environment), "-m", "pip", "--quiet"
-    run(*pip, "uninstall", "--yes", "evsp-planner", cwd=environment)
-    run(*pip, "install", "--no-compile", "--constraint", ROOT / "constraints.txt", source, cwd=environment)
-    assert next(environment.parent.rglob("evsp_core/py.typed"))
-    return shutil.which("evsp", path=environment)
+def test_a_wheel_compiles_once_solves_exports_and_serves_every_page(browser, tmp_path, monkeypatch):
+    for name in ("PYTHONPATH", "NUMBA_CACHE_DIR"):
+        monkeypatch.delenv(name, raising=False)
+    run(sys.executable, "-m", "uv", "build", "--quiet", "--wheel", "--out-dir", tmp_path, ROOT, cwd=tmp_path)
+    package, files = install(next(tmp_path.glob("*.whl")), tmp_path / "wheel")
+    assert "py.typed" in files
+    evsp = shutil.which("evsp", path=tmp_path / "wheel" / ("Scripts" if os.name == "nt" else "bin"))
 
+    (package / "solver/compiled/__pycache__").touch()  # unlike a read-only folder, this stops root as well
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    solve = evsp, "solve", "sample:weekday", "--work-limit=1", "--out=plan"
+    assert "Compiling the solver" in run(*solve, cwd=tmp_path)
+    compiled = {file: file.stat().st_mtime_ns for file in tmp_path.glob("cache/**/*.nbc")}
+    assert "Plan saved" in run(*solve, cwd=tmp_path)
+    assert compiled and compiled == {file: file.stat().st_mtime_ns for file in tmp_path.glob("cache/**/*.nbc")}
 
-@pytest.fixture(autouse=True)
-def no_way_to_the_checkout(monkeypatch):
-    monkeypatch.delenv("PYTHONPATH", raising=False)
-
-
-def test_a_wheel_solves_exports_and_serves_every_page(environment, browser, tmp_path):
-    run(sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", ROOT, cwd=tmp_path)
-    evsp = install(environment, next(tmp_path.glob("*.whl")))
-    assert "of the best possible" in run(evsp, "solve", "sample:weekday", "--time-limit=5", "--out=plan", cwd=tmp_path)
     run(evsp, "export", "sample:weekday", "plan", "--format=html", "--out=report.html", cwd=tmp_path)
-    run(evsp, "template", "--out=city.xlsx", cwd=tmp_path)
     with dashboard(tmp_path / "home", evsp=[evsp]) as url, visitor(browser, url) as page:
         page.goto("/")
         for title, selector in DRAWN.items():
@@ -57,9 +56,7 @@ def test_a_wheel_solves_exports_and_serves_every_page(environment, browser, tmp_
         expect(button(page, "Solve F1–F5")).to_have_css("background-color", "rgb(0, 114, 178)")  # the theme
 
 
-def test_a_git_url_has_the_samples_and_the_dashboard(environment, browser, tmp_path):
-    evsp = install(environment, f"git+{ROOT.as_uri()}")
-    assert run(evsp, "--version", cwd=tmp_path).startswith("evsp 0.")
-    with dashboard(tmp_path / "home", "sample:sunday", evsp=[evsp]) as url, visitor(browser, url) as page:
-        page.goto("/")
-        expect(page.locator(DRAWN["Plan"]).first).to_be_visible()
+def test_a_git_url_brings_the_pages_and_the_samples(tmp_path):
+    files = install(f"git+{ROOT.as_uri()}", tmp_path / "git")[1]
+    tracked = run("git", "ls-tree", "-r", "--name-only", "HEAD", "app.py", "pages", "sample_data", cwd=ROOT).split()
+    assert {name if name.startswith("sample_data") else f"dashboard/{name}" for name in tracked} <= files

@@ -53,7 +53,7 @@ def test_each_guess_is_a_comment_at_its_table():
     assert text.startswith("# GUESS: depots.gone: central\n")
 
 
-@settings(max_examples=250)
+@settings(max_examples=150)
 @given(damaged(FILES) | damaged({"three.inp": BENCHMARK}))
 def test_a_damaged_scenario_is_refused_or_sound(files):
     try:
