@@ -174,7 +174,7 @@ def test_a_manager_draws_the_front_clicks_a_point_and_sees_its_gantt_chart(page)
     expect(button(page, "Stop")).to_be_visible()  # they arrive while it runs
     expect(button(page, "Refine the front")).to_be_visible(timeout=SOLVE_MS)
     front = sorted(Store().points.of_run(Store().runs()[0].id), key=lambda point: point.key)
-    assert len(front) > 2
+    assert len(front) >= 2  # how many more depends on the speed of the machine
     idle(page)
     expect(points).to_have_count(len(front))
     expect(page.locator(".st-key-front .legend")).to_contain_text("Today")

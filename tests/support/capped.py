@@ -3,6 +3,7 @@
 import io
 import multiprocessing
 import os
+import sys
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import redirect_stderr
 
@@ -20,6 +21,7 @@ def run(arguments, limits, cwd="."):
 def _command(arguments, limits, cwd, home):
     import resource
 
+    sys.dont_write_bytecode = True  # a cap on the size of files would leave some cut short
     os.chdir(cwd)
     os.environ["EVSP_HOME"] = home
     for name, most in limits.items():
