@@ -39,6 +39,7 @@ def test_solve_takes_weights_a_method_and_its_own_last_plan(evsp):
     assert (plan.weights, plan.objective, plan.seed) == ({"blocks": 2}, 4, 5)
 
 
+@pytest.mark.thorough
 def test_a_work_limit_gives_the_same_plan_in_another_process(evsp, tmp_path):
     words = "solve sample:sunday --profile F5 --work-limit 1.5 --seed 7 --out"
     assert evsp(words, "first")[0] == 0

@@ -191,6 +191,7 @@ def test_a_manager_draws_the_front_clicks_a_point_and_sees_its_gantt_chart(page)
     )
 
 
+@pytest.mark.thorough
 def test_users_text_is_no_markup_on_any_page(page, hostile):
     scenario, plan = hostile
     run_id = Store().add_solved(Store().add_scenario(scenario), plan, "<img src=x> ![k](z)")

@@ -127,6 +127,7 @@ def test_a_sweep_goes_on_from_the_points_that_the_store_has(store, scenario):
     assert store.points.plan(points[1.0,].id).objective == pytest.approx(1563)
 
 
+@pytest.mark.thorough
 def test_with_more_cores_two_visitors_solve_at_once(store, supervisor, long_run, submit):
     supervisor.seats = 2
     second = submit("b")
@@ -134,6 +135,7 @@ def test_with_more_cores_two_visitors_solve_at_once(store, supervisor, long_run,
     assert (store.run(long_run).state, store.run(second).state) == (State.RUNNING, State.DONE)
 
 
+@pytest.mark.thorough
 def test_two_servers_on_one_store_share_its_seats(store, scenario, supervisor, long_run, submit):
     second = Supervisor(store)
     try:

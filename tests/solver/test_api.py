@@ -64,6 +64,7 @@ def test_a_start_that_now_breaks_a_rule_is_repaired(fast_path):
     assert (start.objective, solve(stricter, "F2", start=start).objective) == (1, 2)
 
 
+@pytest.mark.thorough
 def test_a_start_keeps_its_place_at_crowded_chargers(fast_path):
     weekday = load_scenario("sample:weekday")
     plan, instance = fast_path(weekday, "F5", work_s=3), build_instance(weekday)
@@ -85,6 +86,7 @@ def test_a_start_with_unreadable_charges_still_gives_its_blocks(sunday, fast_pat
         assert not any(map(len, start.charges.values()))
 
 
+@pytest.mark.thorough
 def test_a_short_solve_from_the_last_plan_beats_one_from_cold(sunday):
     last = solve(sunday, "F5", work_limit=3)
     weights = last.weights | {"deadhead_cost": 2}

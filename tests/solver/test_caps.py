@@ -49,6 +49,7 @@ def test_two_caps_hold_together():
     assert plan.objective == pytest.approx(min(co2 for cost, co2, n in plans if cost <= most_cost and n <= fewest))
 
 
+@pytest.mark.thorough
 def test_in_a_city_a_cap_binds_and_passes_the_outside_checker(shared, outside_check, tmp_path):
     folder = shared / "scenarios" / "wejherowo"
     city = load_scenario(folder)

@@ -38,6 +38,7 @@ def test_the_search_alone_finds_the_example_optimum(solved):
     ("city", "profile", "allowed"),
     [("wejherowo", "F5", 0.05), ("wejherowo", "F2", 0), ("whatcom", "cost", 0.06), ("concord-electric", "cost", 0.04)],
 )
+@pytest.mark.thorough
 def test_a_real_city_is_planned_near_its_bound(city, profile, allowed, shared, solved):
     rows = table(shared / "scenarios/bounds.csv")
     reference = next(float(row["bound"]) for row in rows if (row["scenario"], row["profile"]) == (city, profile))

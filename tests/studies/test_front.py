@@ -67,6 +67,7 @@ def test_a_scenario_with_no_plan_has_no_front(two_slots):
         search(build_scenario(trips), two_slots)
 
 
+@pytest.mark.thorough
 def test_an_interrupted_front_keeps_its_points_and_goes_on(tmp_path):
     scenario, out, sizes = three_fuels(2), tmp_path / "front", [0]
     options = {"time_limit": 600, "out": out, "on_change": lambda front: sizes.append(len(front.plans))}
