@@ -26,8 +26,9 @@ _OWN_FEED = "Give the feed that the timetable came from."
 class FeedBlocks:
     trips: pd.DataFrame  # all of the feed's, as ``FeedTrips`` has them, and ``new_block`` ("" where it keeps its own)
     names: dict[str, str]  # the id in the feed of each block of the plan
-    services: list[str]  # of the planned trips
-    days: Days  # on which all of those run
+    routes: pd.DataFrame
+    calendar: Calendar
+    days: Days  # on which all the planned trips run
 
 
 def place_blocks(scenario: Timetabled, plan: Plan, feed: Feed, notes: list[str]) -> FeedBlocks:
@@ -68,7 +69,7 @@ def place_blocks(scenario: Timetabled, plan: Plan, feed: Feed, notes: list[str])
         )
     if len(strangers):
         notes.append(f"Trips of the plan that the feed lacks are left out: {len(strangers):,} ({examples(strangers)}).")
-    return FeedBlocks(trips, names, services, days)
+    return FeedBlocks(trips, names, routes, calendar, days)
 
 
 def _require_same_times(scenario: Timetabled, in_feed: pd.DataFrame, source: str) -> None:

@@ -19,9 +19,7 @@ from evsp_core.model.errors import Fault, InputError
 from evsp_core.model.plan import Plan
 from evsp_core.model.scenario import Timetabled
 from evsp_core.readers.findings import examples
-from evsp_core.readers.gtfs.calendar import read_calendar
 from evsp_core.readers.gtfs.feed import open_feed
-from evsp_core.readers.gtfs.routes import read_routes
 
 TRIP_TYPES = {"pull_out": "pull-out", "deadhead": "deadhead", "pull_in": "pull-back"}  # as in the standard's examples
 BUS = 3
@@ -97,15 +95,15 @@ def _from_feed(
     scenario: Timetabled, plan: Plan, source: str | os.PathLike[str], date: datetime.date | None, notes: list[str]
 ) -> _Base:
     with open_feed(source) as feed:
-        blocks, routes = place_blocks(scenario, plan, feed, notes), read_routes(feed)
+        blocks = place_blocks(scenario, plan, feed, notes)
         stops = set(feed.table("stops.txt", ["stop_id"]).cells.stop_id)
-        trips, services = blocks.trips, read_calendar(feed, blocks.trips.service_id).days
+    trips, routes = blocks.trips, blocks.routes
     if date and date.toordinal() not in blocks.days:
         remedy = f"Leave it out, or give a day such as {datetime.date.fromordinal(blocks.days[0])}."
         raise InputError(Fault("not all the plan's trips run on that day", remedy, field="--date", value=str(date)))
     days = [date.toordinal()] if date else blocks.days.tolist()
     notes.append(f"The empty drives run on {date or 'the days on which all the trips of the plan do'}.")
-    ids = {*stops, *trips.index, *routes.index, *services}
+    ids = {*stops, *trips.index, *routes.index, *blocks.calendar.days}
     owner = next(
         iter(routes.agency_id.reindex(trips.route_id[trips.new_block != ""]).dropna()), routes.agency_id.iloc[0]
     )
