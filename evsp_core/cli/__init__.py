@@ -48,6 +48,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         _fail(Exit.INTERNAL_ERROR, f"Internal error at {where}. Please report it, {advice}.")
     finally:
         logs.set_verbose(False)
+        if arguments is None:
+            gc.freeze()  # the process is about to end, and its last collections would take a third of a second
 
 
 def _fail(code: Exit, message: str) -> None:

@@ -22,7 +22,7 @@ from evsp_core.model.plan import Plan
 from evsp_core.model.scenario import Scenario
 from evsp_core.solver.api import DEFAULT_TIME_LIMIT_S
 
-EXIT_S = 0.6  # kept back from a time limit, to save the result and for Python's own start and exit
+EXIT_S = 0.4  # kept back from a time limit, to save the result and for Python's own start and exit
 _LEAST_SOLVE_S = 1.0  # where loading has used up the limit, a plan a little late beats none
 _SAME_KEYPRESS_S = 1.0  # wrappers such as make pass on a signal that the terminal has already sent
 

@@ -145,13 +145,14 @@ def _compile(incumbent: Incumbent, options: SolveOptions) -> bool:
 def _solve_fast(
     incumbent: Incumbent, budget: Budget, options: SolveOptions, start: Plan | None, pool: list[Plan]
 ) -> None:
-    from evsp_core.solver.epsilon_constraint.lagrangian import LagrangianSolve
-    from evsp_core.solver.runner import solve_fast
-
     options = options._replace(threads=1 if isinstance(budget, WorkBudget) else options.threads)
     if incumbent.limits:
+        from evsp_core.solver.epsilon_constraint.lagrangian import LagrangianSolve  # SciPy takes half a second
+
         LagrangianSolve(incumbent, budget, options, pool).run()
     else:
+        from evsp_core.solver.runner import solve_fast
+
         solve_fast(incumbent, budget, options, start)
 
 

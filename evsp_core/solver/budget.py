@@ -11,6 +11,8 @@ from typing import NamedTuple
 
 import highspy
 
+from evsp_core.solver.teamwork import TaskQueue
+
 QUOTA_FILE = Path("/sys/fs/cgroup/cpu.max")  # of a container: "max", or so many microseconds, in each period
 
 
@@ -35,7 +37,7 @@ class Budget:
 
     def __init__(self, limit_s: float, started: float) -> None:
         self.limit_s = limit_s
-        self.stopped = threading.Event()
+        self.stopped, self.tasks = threading.Event(), TaskQueue()
         self._started = started
 
     def spend(self, nominal_s: float) -> None:

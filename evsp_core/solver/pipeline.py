@@ -1,7 +1,7 @@
 """The order of the fast path's stages, on one thread or more: first plan, flow LP, bounds, dives, annealing."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from evsp_core.solver.annealing.shared_incumbent import SharedIncumbent
 from evsp_core.solver.bounds.bounder import Bounder
 from evsp_core.solver.budget import Budget
 from evsp_core.solver.column_generation import pricing_problem, stages
+from evsp_core.solver.column_generation.dive import Leaning
 from evsp_core.solver.column_generation.master_problem import MasterProblem
 from evsp_core.solver.column_generation.stages import Guidance
 from evsp_core.solver.flow_lp.dive import dive
@@ -29,23 +30,26 @@ class StageShares(NamedTuple):
     warm_start: float = 0.3  # on one thread; with two, it has one to itself
     infeasibility_proof: float = 0.15
     flow_lp: float = 0.25
-    flow_lp_before_duals: float = 0.12  # where column generation will take the duals further
     tariff_bound: float = 0.4
     polish: float = 0.15  # taking the best LP from a rough tolerance to the full one
     first_dive: float = 0.35
     later_dive: float = 0.3
     column_dives: float = 0.5
     column_bound: float = 0.3
-    guidance: float = 0.35  # column generation on day graphs is begun only if the least that it needs is within this
+    guidance: float = 0.56  # column generation on day graphs is begun only if the least that it needs is within this
     late_guidance: float = 0.3  # and within this, if the thread has other work too
     duals: float = 0.2
-    unsteady_duals: float = 0.4  # if that leaves time for a dive
-    guided_dive: float = 0.45
+    unsteady: float = 0.28  # for duals that still move much by then
+    guided_dive: float = 0.35
+    rounding: float = 0.25
     charger_bound: float = 0.5
-    hurried_charger_bound: float = 0.85  # where there is no time for both a guide and this bound
+    hurried_charger_bound: float = 0.9  # beside the plan, where there is no time for one after the other
 
 
 SHARES = StageShares()
+MILD = (
+    0.025  # where batteries add less than this to the flow LP's bound, a short solve gains more by proving than diving
+)
 TRIPS_PER_THREAD = 10  # a thread beyond the second needs so many, or it would only repeat the others' work
 
 
@@ -64,6 +68,8 @@ class Pipeline:
         self._first_lp: FlowLp | None = None  # for the first dive, if it has no time for that itself
         self._last_lp: FlowLp | None = None
         self._guidance: Guidance | None = None
+        self._leaning: Leaning | None = None
+        self._is_pricing = self._is_hurried = False
 
     def jobs(self, threads: int) -> list[Callable[[], None]]:
         """One for each thread."""
@@ -75,57 +81,55 @@ class Pipeline:
     def _run_alone(self) -> None:
         search = self._first_plan(SHARES.warm_start)
         if search.goes_on():
+            plain = self._flow()
             is_guided = self._guides_at_once(SHARES.late_guidance)
-            plain = self._flow(is_guided)
             blocks = self._first_dive(plain if is_guided else self._polished(self._with_tariff(plain)), self.rng)
             self._unperturbed_bound()
             self._generate_columns(search, plain, blocks)
             if is_guided or self._has_time_to_guide(SHARES.late_guidance / 2):
-                search.briefly(blocks)
-                if not self._follow_batteries(search, plain, is_alone=True) and is_guided:
+                search.from_dive(blocks, lambda: False, briefly=True)
+                if not self._follow_batteries(search, plain, SHARES.charger_bound / 2) and is_guided:
                     self._with_tariff(plain)
             search.in_cycles(blocks, self.bounder.try_to_disprove)
 
     def _run_search_side(self) -> None:
-        """The first of several threads has a plan early, and anneals throughout."""
-        search = self._first_plan(1.0)
+        """The first of several threads has a plan early, and anneals throughout, unless the second is in a hurry."""
+        search, shared, rng = self._first_plan(1.0), self.shared, np.random.default_rng([self.seed, 0])
         self._unperturbed_bound()
-        search.until(lambda: self.shared.dived is not None or self._first_lp is not None)
-        if self._first_lp is not None and search.goes_on():
-            self._first_dive(self._first_lp, np.random.default_rng([self.seed, 0]))
-        if self.shared.dived is not None and search.goes_on():
-            search.in_cycles(self.shared.dived, self.bounder.try_to_disprove)
+        search.until(lambda: shared.dived is not None or self._first_lp is not None)
+        if self._is_hurried:
+            self._help_and_follow(search, rng)
+        if shared.dived is None and self._first_lp is not None and search.goes_on():
+            self._first_dive(self._first_lp, rng)
+        if shared.dived is not None and search.goes_on():
+            search.in_cycles(shared.dived, self.bounder.try_to_disprove)
 
     def _run_flow_side(self) -> None:
         """The second solves the LPs, for dives and for bounds, and then anneals from further dives."""
         search = self._search(1)
         if not search.goes_on():
             return
-        blocks = None
+        plain, blocks, p = self._flow(), None, self.network.problem
         if self._guides_at_once(SHARES.guidance):
-            self._first_lp = lp = self._flow(is_guided=True)
-            if not self._follow_batteries(search, lp, is_alone=False) and self.budget.left_s:
-                lp = self._polished(self._with_tariff(lp).copy())
+            self._is_hurried = self.budget.left_s < 4 * (stages.dive_s(p) + min(self._bound_s, 2 * stages.dive_s(p)))
+            self._first_lp, share = plain, SHARES.hurried_charger_bound if self._is_hurried else SHARES.charger_bound
+            is_done = self._follow_batteries(search, plain, share) or not self.budget.left_s
+            lp = plain if is_done else self._polished(self._with_tariff(plain).copy())
         else:
-            plain = self._flow(is_guided=False)
             lp, blocks = self._dive_on_tariff(search, plain)
             self._generate_columns(search, plain, blocks)
             if self._has_time_to_guide(SHARES.late_guidance):
-                self._follow_batteries(search, plain, is_alone=False)
+                self._follow_batteries(search, plain, SHARES.charger_bound)
         self._last_lp = lp
         self._dive_to_the_end(search, lp, blocks, self.rng)
 
     def _run_further(self, thread: int) -> None:
-        """Any more threads anneal from dives of their own."""
-        search, rng = self._search(thread), np.random.default_rng([self.seed, thread])
-        search.wait(lambda: self.shared.dived is not None)
-        if self.shared.dived is not None:
-            search.from_dive(self.shared.dived, lambda: self._guidance is not None or self._last_lp is not None)
-        while self._last_lp is None and search.goes_on() and not self.shared.gap_is_proven:
-            if self._guidance is None:
-                search.wait(lambda: self._guidance is not None or self._last_lp is not None)
-            else:
-                search.follow(self._guidance.guide(self.budget.mark(SHARES.guided_dive), rng))
+        """Any more threads share the pricing, and anneal from dives of their own."""
+        search, shared, rng = self._search(thread), self.shared, np.random.default_rng([self.seed, thread])
+        search.help_until(lambda: self._leaning or shared.dived is not None)
+        if shared.dived is not None and not self._is_pricing:
+            search.from_dive(shared.dived, lambda: self._is_pricing or self._last_lp)
+        self._help_and_follow(search, rng)
         if self._last_lp is not None:
             self._dive_to_the_end(search, self._last_lp, None, rng)
 
@@ -140,11 +144,10 @@ class Pipeline:
             search.improve_warm_start(warm_start_share)
         return search
 
-    def _flow(self, is_guided: bool) -> FlowLp:
+    def _flow(self) -> FlowLp:
         lp = FlowLp(self.network, self.budget, self.space.unit_cost)
         self.shared.stage = "Bounding the best possible plan"
-        until_s = self.budget.mark(SHARES.flow_lp_before_duals if is_guided else SHARES.flow_lp)
-        self.bounder.converge(lp, self._proven_by(lp), until_s, rough=True)
+        self.bounder.converge(lp, self._proven_by(lp), self.budget.mark(SHARES.flow_lp), rough=True)
         return lp
 
     def _first_dive(self, lp: FlowLp, rng: np.random.Generator) -> list[Block]:
@@ -165,15 +168,15 @@ class Pipeline:
     def _dive_to_the_end(
         self, search: SearchThread, lp: FlowLp, blocks: list[Block] | None, rng: np.random.Generator
     ) -> None:
-        """From column generation's dives while the best plan is one of theirs, and else from the flow LP's."""
+        """From column generation's dives while it knows more and has the best plan, and else from the flow LP's."""
         budget, shared, guidance = self.budget, self.shared, self._guidance
 
         def dive_again() -> list[Block]:
             return dive(lp, budget.mark(SHARES.later_dive), rng)
 
-        while guidance is not None and shared.guided_by and budget.left_s and not shared.gap_is_proven:
+        while guidance and guidance.beats_flow and shared.guided_by and budget.left_s and not shared.gap_is_proven:
             if budget.left_s > 4 * stages.dive_s(self.network.problem):
-                search.follow(guidance.guide(budget.mark(SHARES.guided_dive), rng))
+                self._follow(search, guidance.dive(budget.mark(SHARES.guided_dive), rng), rng)
             else:
                 search.refine()
         if budget.left_s and not shared.gap_is_proven:
@@ -207,31 +210,41 @@ class Pipeline:
         is_better = self.ties.is_faint and stages.is_tight(p) and not pricing_problem.is_worthwhile(p)
         return is_better and self._has_time_to_guide(share)
 
-    def _follow_batteries(self, search: SearchThread, flow: FlowLp, is_alone: bool) -> bool:
-        """Column generation on day graphs. If time is short, the plan or the bound goes first, whichever is weaker.
+    def _follow_batteries(self, search: SearchThread, flow: FlowLp, bound_share: float) -> bool:
+        """Column generation on day graphs: duals, a dive, its plan, and a bound. True if that bound is the best.
 
-        True if it gave the best bound.
+        In a hurry, the plan is left to the threads that have helped.
         """
-        budget, shared, p = self.budget, self.shared, self.network.problem
-        most = SHARES.unsteady_duals if budget.left_s > 6 * stages.dive_s(p) else SHARES.duals
-        guidance = Guidance(flow, shared.schedule, budget.mark(SHARES.duals), budget.mark(most))
-        is_hurried = budget.left_s < 4 * stages.dive_s(p) + 4 * stages.bound_s(p)
-        proves_first = is_hurried and not is_alone and not search.is_behind(guidance.value)
+        budget, shared, self._is_pricing = self.budget, self.shared, True
+        self._guidance = guidance = Guidance(flow, shared.schedule, *map(budget.mark, (SHARES.duals, SHARES.unsteady)))
+        until_s = budget.used_s if shared.gap_is_proven else budget.mark(SHARES.guided_dive)
+        if self._is_hurried and guidance.beats_flow and guidance.value - flow.value < MILD * abs(flow.value):
+            until_s = min(until_s, budget.limit_s - 3 * self._bound_s)
+        self._leaning = guidance.dive(until_s, self.rng)
+        if not self._is_hurried:
+            self._follow(search, self._leaning, self.rng)
+        elif not guidance.beats_flow:
+            return False
+        start = guidance if self.ties.is_faint else None
+        return self.bounder.with_chargers(start, flow.unit_cost, budget.mark(bound_share))
 
-        def prove(share: float) -> bool:
-            is_promising = not is_hurried or guidance.least > (shared.bound or -np.inf)
-            start = guidance if self.ties.is_faint else None
-            return is_promising and self.bounder.with_chargers(start, flow.unit_cost, budget.mark(share))
+    def _help_and_follow(self, search: SearchThread, rng: np.random.Generator) -> None:
+        """Share the second thread's pricing, make a plan of its dive, and then share the pricing for its bound."""
+        search.help_until(lambda: self._leaning or self._last_lp)
+        if self._leaning is not None:
+            self._follow(search, self._leaning, rng)
+        search.help_until(lambda: self._last_lp)
 
-        is_best = proves_first and prove(SHARES.hurried_charger_bound)
-        if guidance.is_steady and budget.left_s > stages.dive_s(p) / 2 and not shared.gap_is_proven:
-            self._guidance = guidance
-            shared.guide = guidance.guide(budget.mark(SHARES.guided_dive), self.rng)
-            if not (is_alone or proves_first) and budget.left_s > 2 * stages.bound_s(p):
-                shared.is_guide_handed_over = True
-                return prove(SHARES.hurried_charger_bound if is_hurried else SHARES.charger_bound)
-            search.follow(shared.guide)
-        return is_best if proves_first else prove(SHARES.charger_bound / (1 + is_alone))
+    def _follow(self, search: SearchThread, leaning: Leaning, rng: np.random.Generator) -> None:
+        if self._guidance is not None and search.goes_on() and not self.shared.gap_is_proven:
+            guide = self._guidance.guide(leaning, self.budget.mark(SHARES.rounding), rng)
+            self.shared.dived = self.shared.dived or guide.blocks
+            self.shared.stage = "Improving blocks and charging"
+            search.follow(guide)
+
+    @cached_property
+    def _bound_s(self) -> float:
+        return stages.bound_s(self.network.problem)
 
     def _unperturbed_bound(self) -> None:
         """Where breaking ties changes the costs noticeably, the bound needs an LP of its own."""

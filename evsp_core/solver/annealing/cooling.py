@@ -26,8 +26,8 @@ class CoolingParams(NamedTuple):
     small_trips: int = 50  # below this, many short, hot runs do better than a long one
     short_block: int = 10  # trips in the mean block, up to which batteries shape a plan more than the flow does
     idle_dives: int = 8  # column generation's dives in a row without a gain, after which no more are tried
-    far_behind: float = 0.025  # a plan that is this far above a guide's value is left for the guide at once
-    reheat: float = 2  # how much hotter than the first a further run on a guided plan is
+    first_heat: float = 2.5  # of the run on a guide's blocks
+    reheat: float = 2  # and of a further run on its plan
     grace_slices: int = 20  # the search for a first plan gets these even if loading has used up the time
 
 
@@ -46,7 +46,6 @@ class SearchThread:
     ) -> None:
         self.ties, self.budget, self.shared = ties, budget, shared
         self.annealer, self.n_trips = Annealer(space, budget, seed), len(space.problem.trips)
-        self._has_followed = False
         self.is_small = self.n_trips < PARAMS.small_trips
 
     def first_plan(self, start: WarmStart | None) -> None:
@@ -94,17 +93,14 @@ class SearchThread:
         while not has_happened() and self.goes_on():
             self._anneal(0.5, PARAMS.cool, has_happened)
 
-    def wait(self, has_happened: Callable[[], bool]) -> None:
-        while not has_happened() and self.goes_on() and not self.shared.gap_is_proven:
-            self.budget.stopped.wait(0.02)
+    def help_until(self, has_happened: Callable[[], object]) -> None:
+        """Do the other threads' tasks meanwhile."""
+        self.budget.tasks.help_until(lambda: has_happened() or self.shared.gap_is_proven or not self.budget.left_s)
 
-    def from_dive(self, blocks: list[Block], is_done: Callable[[], object]) -> None:
+    def from_dive(self, blocks: list[Block], is_done: Callable[[], object], briefly: bool = False) -> None:
+        trips_per_s, share = (1500, 0.2) if briefly else (100, 0.7)
         self._restart(blocks, penalty=PARAMS.gentle_penalty)
-        self._anneal(min(self.n_trips / 100, 0.7 * self.budget.left_s), PARAMS.cool, is_done)
-
-    def briefly(self, blocks: list[Block]) -> None:
-        self._restart(blocks, penalty=PARAMS.gentle_penalty)
-        self._anneal(min(self.n_trips / 1500, self.budget.left_s / 5), PARAMS.cool)
+        self._anneal(min(self.n_trips / trips_per_s, share * self.budget.left_s), PARAMS.cool, is_done)
 
     def in_cycles(self, blocks: list[Block], without_plan: Callable[[float], None]) -> None:
         """Runs of doubling length, from these blocks and then from the best plan, until the solve is over.
@@ -117,13 +113,11 @@ class SearchThread:
         while self.goes_on():
             cost = shared.cost
             seconds = budget.left_s if budget.left_s < 2.5 * seconds else seconds
-            if guide := self._guide_to_follow():
-                self.follow(guide)
-            elif shared.guided_by:
+            if shared.guided_by:
                 self.refine()
             else:
                 temperature = self._reheated(idle_cycles) if self.is_small else self._temperature_for(seconds)
-                self._cycle(seconds, temperature, lambda: self._guide_to_follow() or shared.guided_by)
+                self._cycle(seconds, temperature, lambda: shared.guided_by)
             gain = cost - shared.cost if shared.schedule else 0.0
             idle_cycles += 1
             if gain > 1e-10 * abs(shared.cost):
@@ -163,10 +157,9 @@ class SearchThread:
 
     def follow(self, guide: Guide) -> None:
         """Mend the charging of a guide's blocks."""
-        self._has_followed = True
-        self.annealer.set_tolls(guide.tolls)
+        self.annealer.set_tolls(guide.tolls)  # so that the blocks' first charges heed them
         self.annealer.load(guide.blocks)
-        self._mend(guide, 1)
+        self._mend(guide, PARAMS.first_heat)
 
     def refine(self) -> None:
         """A further run from the best plan, if that came from a guide. One as hot as others would undo its blocks."""
@@ -174,13 +167,6 @@ class SearchThread:
         if schedule is not None and guide is not None:
             self.annealer.resume(schedule)
             self._mend(guide, PARAMS.reheat)
-
-    def is_behind(self, value: float) -> bool:
-        return self.shared.cost - value > PARAMS.far_behind * abs(value)
-
-    def _guide_to_follow(self) -> Guide | None:
-        guide = None if self._has_followed else self.shared.guide
-        return guide if guide and (self.shared.is_guide_handed_over or self.is_behind(guide.value)) else None
 
     def _mend(self, guide: Guide, heat: float) -> None:
         seconds, left_s = self.n_trips / 250, self.budget.left_s

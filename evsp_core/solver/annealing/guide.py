@@ -9,4 +9,3 @@ class Guide(NamedTuple):
     blocks: list[Block]  # that each battery can last, but that may want the same charger minutes
     tolls: Array  # as Annealer.set_tolls takes them
     dearest_kwh: float  # the least that a kWh too few must be penalised by
-    value: float  # of the LP that they come from: about the best that can be had

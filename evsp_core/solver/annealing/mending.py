@@ -19,9 +19,9 @@ class MendParams(NamedTuple):
 
     temperature: float = 0.004
     cooling: float = 0.2  # of the temperature, by the end
-    least_penalty: float = 0.03
+    least_penalty: float = 0.06
     above_price: float = 1.3  # the penalty starts at this many times the price of the dearest kWh, if that is more
-    pace: float = 3  # the logarithm of how much the penalty can grow in a whole run
+    pace: float = 4  # the logarithm of how much the penalty can grow in a whole run
     valid_by: float = 0.6
     hurry_from: float = 0.7
     tolls_until: float = 0.85

@@ -27,6 +27,7 @@ class SearchParams(NamedTuple):
     frames: int = 8  # the most blocks in an exchange, besides an empty one
     thorough_trips: int = 25  # up to this size, every evaluation tries all ways of every link
     tiny_trips: int = 12  # up to this size, the ways of each block are remembered, and searched more deeply
+    foresight: float = 0.7  # see state.CONTROL; more would pass over too many good moves
     slice_steps: int = 300  # moves between looks at the clock
     valid_share: float = 0.3  # of the moves that should end in valid blocks; below it, the penalty rises
     trips_at_once: int = 500  # that first fit places between looks for a stop
@@ -124,6 +125,7 @@ class Annealer:
         )
         self._penalty_limits = 1e-4 * self.unit_cost, p.rules["stranded_cost"]
         self.penalty = 1
+        self.state.control["foresight"] = 0 if self.state.control["thorough"] else PARAMS.foresight
         self.state.control["bus_penalty"] = p.rules["stranded_cost"] / 2
         self.steps = 0
         self._clear()

@@ -20,9 +20,7 @@ class SharedIncumbent:
     bound: float | None = None
     gap_is_proven: bool = False
     dived: list[Block] | None = None  # the first dive's blocks
-    guide: Guide | None = None  # from the first dive of column generation
-    is_guide_handed_over: bool = False  # its own thread has no time to follow it
-    guided_by: Guide | None = None  # the one that the schedule comes from, if any
+    guided_by: Guide | None = None  # the guide that the schedule comes from, if any
     impossible: str = ""  # why no plan can exist, once that is proven
     closest: Schedule | None = None  # the attempt that broke the rules least, while there is no schedule
     _least_fault: float = np.inf

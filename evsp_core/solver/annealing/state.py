@@ -107,13 +107,15 @@ def blank_caps(count: int, n_trips: int = 0, n_fleets: int = 0, n_lines: int = 0
 
 
 # A block in an exchange. Its middle is the trips from cut up to rejoin, and it takes the middle of another frame.
-FRAME = record("block cut rejoin takes", "surcharge outer_cost")
+# overhead is what its battery adds to its cost and tolls; middle_s and service_s are its time on trips.
+FRAME = record("block cut rejoin takes middle_s service_s", "surcharge outer_cost overhead")
 ENTRY = record("exact", "cost noise")  # of the assignment's matrix: one block's middle in another's frame
 COLUMN = record("row previous seen", "row_price price slack")  # of the Hungarian method
 # n_placed and wait_cost_per_s are first fit's. toll_share of the blocks' tolls counts when a move is judged.
+# foresight is the share of a block's overhead that an exchange expects it to have with another middle.
 CONTROL = record(
     "n_frames n_violating extra_buses thorough n_placed",
-    "temperature penalty bus_penalty violation wait_cost_per_s toll_share",
+    "temperature penalty bus_penalty violation wait_cost_per_s toll_share foresight",
 )
 
 

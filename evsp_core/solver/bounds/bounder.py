@@ -59,9 +59,10 @@ class Bounder:
         best, n, slack = -np.inf, len(lp.bonus), PARAMS.rough if rough else 1
         while self.budget.before(until_s):
             solved = self._advance(lp, until_s)
-            best = max(best, lp.network.bound(lp.duals))
+            judge = proves if rough and proves else lp.network  # the two differ by less than a rough tolerance
+            best = max(best, judge.bound(lp.duals))
             if proves is not None:
-                self._post(best if proves is lp.network else proves.bound(lp.duals))
+                self._post(best if proves is judge else proves.bound(lp.duals))
             tolerance = slack * min(lp.unit_cost * n / 3000, 2e-4 * abs(best) + 1e-3 * lp.unit_cost)
             is_close = lp.residual < slack * (0.3 + n / 1000) and abs(lp.value - best) <= tolerance
             is_beaten = lp.rounds >= PARAMS.trial_rounds and max(lp.value, best) < to_beat

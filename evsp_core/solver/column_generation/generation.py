@@ -2,7 +2,7 @@
 
 import copy
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from evsp_core.solver.column_generation.day_graph import DayGraph
 from evsp_core.solver.column_generation.level_pricing import FleetPricing, Room
 from evsp_core.solver.column_generation.proximal_master import ProximalMaster
 from evsp_core.solver.column_generation.pull import Pull
-from evsp_core.solver.column_generation.rows import Rows
+from evsp_core.solver.column_generation.rows import NO_COLUMNS, Columns, Rows
 from evsp_core.solver.flow_lp.lp import FlowLp
 from evsp_core.solver.problem.arrays import DAY_MIN, Array, Problem
 
@@ -35,12 +35,15 @@ PARAMS = GenerationParams()
 
 
 class Generation:
-    def __init__(self, p: Problem, graphs: Iterable[DayGraph], flow: FlowLp) -> None:
+    def __init__(self, p: Problem, graph_of: Callable[[int], DayGraph], flow: FlowLp) -> None:
         """The duals start as those of the flow LP."""
         self.problem, self.budget, self.unit_cost, self.rows = p, flow.budget, flow.unit_cost, Rows(p)
-        self._room = Room()
-        self.pricing = [FleetPricing(p, fleet, graph, self.rows, self.budget) for fleet, graph in enumerate(graphs)]
-        self.rounds = 0
+        self._room, self.rounds = Room(), 0
+        electric_first = np.argsort(-p.fleets["electric"], kind="stable").tolist()
+        self.pricing = self.budget.tasks.map(
+            lambda fleet: FleetPricing(p, fleet, graph_of(fleet), self.rows, self.budget), electric_first
+        )
+        self.pricing.sort(key=lambda own: -own.pass_s(own.whole))
         network, rows, duals = flow.network, self.rows, np.zeros(len(self.rows.limits))
         duals[: rows.n_trips] = flow.duals[network.covers] + network.problem.trip_cost.min(axis=1)
         duals[rows.fleet] = -np.maximum(flow.duals[network.sources] - network.problem.fleets["per_block"], 0)
@@ -50,7 +53,6 @@ class Generation:
         """A copy that another thread can take further."""
         twin = copy.copy(self)
         twin.master, twin.pricing = self.master.fork(), [copy.copy(fleet) for fleet in self.pricing]
-        twin._room = Room()
         return twin
 
     def step(self, step: float = PARAMS.step, pull: Pull | None = None, whole: bool = False) -> float:
@@ -58,13 +60,17 @@ class Generation:
         master, duals = self.master, self.master.duals
         whole = whole or self.rounds % PARAMS.whole_every == 0 or self.rounds in PARAMS.early_whole
         due = [own for own in self.pricing if whole or own.is_busy or (self.rounds + own.fleet) % PARAMS.rest == 0]
-        priced = [fleet.price(duals, whole, pull, self._room) for fleet in due if not self.budget.stopped.is_set()]
+
+        def price(own: FleetPricing) -> tuple[float, Columns]:
+            return (np.nan, NO_COLUMNS) if self.budget.stopped.is_set() else own.price(duals, whole, pull, self._room)
+
+        priced = self.budget.tasks.map(price, due)
         master.add([columns for _, columns in priced])
         master.solve(step * self.unit_cost, pull.of_columns(master.columns) if pull else 0.0)
         self.rounds += 1
-        if not whole or pull or len(priced) < len(due):
+        if not whole or pull or self.budget.stopped.is_set():
             return -np.inf
-        return self._bound(duals, np.array([least for least, _ in priced]))
+        return self._bound(duals, np.array([least for least, _ in priced])[np.argsort([own.fleet for own in due])])
 
     def _bound(self, duals: Array, least: Array) -> float:
         """The Lagrangian bound, in which every bus that could go out has its fleet's ``least`` reduced cost.

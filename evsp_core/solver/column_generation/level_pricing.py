@@ -1,5 +1,7 @@
 """Prices one fleet's blocks on its day graph: the least reduced cost, and many different blocks that come near it."""
 
+import threading
+
 import numpy as np
 
 from evsp_core.model.energy import stay_kwh
@@ -34,8 +36,8 @@ class Arcs:
         return Arcs(self.arcs.compress(kept), self.trip_of)
 
 
-class Room:
-    """The memory for a pass, which the fleets use in turn."""
+class Room(threading.local):
+    """Each thread's memory for a pass, which the fleets use in turn."""
 
     def __init__(self) -> None:
         self._values = np.empty((2, 0), np.int32)
@@ -66,6 +68,10 @@ class FleetPricing:
             abs(p.fleets["per_block"][fleet]) + np.abs(np.nan_to_num(p.trip_cost[:, fleet], posinf=0)).sum()
         )
 
+    def pass_s(self, arcs: Arcs) -> float:
+        """Nominal."""
+        return 5e-4 + len(arcs.arcs) * (6e-8 + 2e-9 * self.n_levels)
+
     def prices(self, duals: Array) -> Array:
         """Of a kWh beyond the base price, by [charger that the fleet can use, minute]."""
         return (self._premium + self.rows.tolls(duals, self.fleet))[self.hubs.chargers[-1]]
@@ -82,15 +88,13 @@ class FleetPricing:
         gains = np.flatnonzero(by_trip < min(duals[self.bus_rows].sum() / unit, DEAREST) / 2 - 100)
         columns = self._columns(w, arcs.trip_nodes[gains[np.argsort(by_trip[gains], kind="stable")]])
         self.is_busy = len(columns.costs) > 5
-        self.budget.spend(5e-4 + len(arcs.arcs) * (6e-8 + 2e-9 * self.n_levels) + 2e-5 * len(columns.costs))
+        self.budget.spend(self.pass_s(arcs) + 2e-5 * len(columns.costs))
         return float(unit * least), columns
 
     def _pass(self, arcs: Arcs, duals: Array, pull: Pull | None, room: Room) -> Pass:
         covers, n, scale = duals[: self.rows.n_trips], self.n_levels, self._scale.copy()[0]
         scale["unit"] = 2 * (self._own_costs + np.abs(covers).sum()) / DEAREST or 1.0
-        discounts = (
-            pull.discounts(arcs.trip_of[arcs.tails], arcs.trip_of[arcs.heads], self.fleet) if pull else np.zeros(0)
-        )
+        discounts = pull.of_arcs(arcs.arcs, arcs.trip_of, self.fleet) if pull else np.zeros(0)
         graph = arcs.arcs, arcs.into, arcs.out, arcs.by_tail, arcs.trip_of, self.hubs.gain_steps, self._connect_levels
         prices = np.append(covers, 0.0), discounts, self._minutes(duals), np.empty(len(arcs.arcs), OFFER)
         reach, finish = room.values(n * len(arcs.trip_of))

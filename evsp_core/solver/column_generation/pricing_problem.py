@@ -12,7 +12,8 @@ import numpy as np
 
 from evsp_core.model.energy import drive_kwh, stay_kwh
 from evsp_core.solver._numba import entry
-from evsp_core.solver.problem.arrays import FREE, NEVER, TINY, Array, Block, Problem, Record, record, records
+from evsp_core.solver.column_generation.day_graph import links_between
+from evsp_core.solver.problem.arrays import NEVER, TINY, Array, Block, Problem, Record, record, records
 from evsp_core.solver.problem.links import pull_costs
 
 MOST_TRIPS = 300
@@ -63,12 +64,11 @@ def _links(p: Problem, f: int) -> Links:
     road = p.roads[first["destination"], second["origin"]]
     home, out = p.roads[trips["destination"], depot], p.roads[depot, trips["origin"]]
     rules, per_km = p.rules, p.fleets["per_km"][f]
-    cost = (rules["link_per_s"] + rules["paid_per_s"]) * gap_s + p.change_cost[first["line"], second["line"]]
-    cost += p.trip_cost[j, f] + rules["per_changed_link"] * _is_other(first["today_next"], j)
-    cost[_is_other(first["chain_next"], j) | _is_other(second["chain_previous"], i)] = np.inf
+    pairs = links_between(p, i, j)
+    cost = pairs.cost + p.trip_cost[j, f]
     must_go_home, by_depot_s = gap_s - road["seconds"] > rules["max_wait_s"], home["least_s"][i] + out["least_s"][j]
     unpaid = rules["paid_per_s"] * np.where(gap_s - by_depot_s >= rules["unpaid_from_s"], gap_s - by_depot_s, 0)
-    straight = np.where(~must_go_home & (road["least_s"] <= max_drive_s), cost, np.inf)
+    straight = np.where(pairs.may_stay_out, cost, np.inf)
     by_depot = np.where((must_go_home | (unpaid > 0)) & (by_depot_s <= max_drive_s), cost - unpaid, np.inf)
     pull_out, pull_in = pull_costs(p, f) - per_km * np.array([out["least_km"], home["least_km"]])
     nodes, pull_out = np.arange(1, n + 1), pull_out + p.fleets["per_block"][f] + p.trip_cost[:, f]
@@ -81,10 +81,6 @@ def _links(p: Problem, f: int) -> Links:
     )
     links = Links(*map(np.concatenate, zip(*(np.broadcast_arrays(*kind) for kind in kinds), strict=True)))
     return Links(*(column[np.isfinite(links.cost)] for column in links))
-
-
-def _is_other(prescribed: Array, trips: Array) -> Array:
-    return (prescribed != FREE) & (prescribed != trips)
 
 
 def _stop(p: Problem, links: Links, first: Record, last: Record, between: Record, kw: float, connect_s: int) -> Stop:

@@ -17,6 +17,7 @@ import numpy as np
 
 from evsp_core.solver.column_generation.day_graph import DayGraph, GraphBuilder, TripPairs, links_between, whole_minute
 from evsp_core.solver.column_generation.hubs import HOME, UNLIMITED_MIN, Drives, Hubs
+from evsp_core.solver.flow_lp.timelines import earliest_within, longest_gap_away_s
 from evsp_core.solver.problem.arrays import DAY_MIN, NEVER, Array, Problem
 
 NIGHT_STEP_MIN = 30
@@ -30,17 +31,15 @@ def is_acyclic(p: Problem) -> bool:
 
 def predecessor_counts(p: Problem) -> Array:
     """For each trip, how many of those just before it may lead to it without going home."""
-    longest_gap_s = int(p.rules["max_wait_s"]) + int(p.roads["seconds"].max())
-    earliest = np.searchsorted(np.maximum.accumulate(p.trips["arrival_s"]), p.trips["departure_s"] - longest_gap_s)
-    return np.arange(len(p.trips)) - earliest
+    return np.arange(len(p.trips)) - earliest_within(p, longest_gap_away_s(p))
 
 
 def straight_links(p: Problem) -> TripPairs:
     counts = predecessor_counts(p)
     later = np.repeat(np.arange(len(counts)), counts)
     earlier = later - 1 - (np.arange(len(later)) - np.repeat(np.cumsum(counts) - counts, counts))
-    is_kept = links_between(p, earlier, later).may_stay_out
-    return links_between(p, earlier[is_kept], later[is_kept])
+    _, _, drives, cost, kept = links_between(p, earlier, later)
+    return TripPairs(earlier[kept], later[kept], Drives(drives.km[kept], drives.seconds[kept]), cost[kept], kept[kept])
 
 
 class _Timeline(NamedTuple):

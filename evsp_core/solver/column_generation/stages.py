@@ -4,8 +4,9 @@ import numpy as np
 
 from evsp_core.solver.annealing.guide import Guide
 from evsp_core.solver.annealing.state import Schedule
+from evsp_core.solver.bounds.simple import peak
 from evsp_core.solver.column_generation import relaxed_graph
-from evsp_core.solver.column_generation.dive import column_dive
+from evsp_core.solver.column_generation.dive import Leaning, column_dive
 from evsp_core.solver.column_generation.generation import Generation
 from evsp_core.solver.column_generation.relaxed_graph import RelaxedGraphBuilder
 from evsp_core.solver.column_generation.working_graph import WorkingGraphBuilder, promising_links
@@ -16,8 +17,9 @@ WORKING_LEVELS, RELAXED_LEVELS, FINE_LEVELS = 64, 128, 256
 LEAST_TRIPS = 50  # below this, labelling and the annealing do as well
 MOST_ARCS = 2e7  # of all the relaxed graphs, at 40 bytes and as much again for the indexes
 ROUND_S = 3.5e-6  # nominal, for each trip and fleet, on the working graphs
-SETTLED, STEADY = 0.03, 0.14  # the residual at which more rounds gain little, and above which a dive loses its way
+SETTLED, STEADY = 0.03, 0.1  # the residual at which more rounds gain little, and above which a dive loses its way
 DIVE_ROUNDS = 70  # with fewer, the duals and the dive are too rough to beat the flow LP's
+USUAL_BLOCK = 20  # trips; the duals of longer blocks take more rounds
 
 
 def applies(p: Problem) -> bool:
@@ -28,7 +30,8 @@ def applies(p: Problem) -> bool:
 
 def dive_s(p: Problem) -> float:
     """The least time in which the working graphs give a good plan."""
-    return DIVE_ROUNDS * ROUND_S * p.trip_cost.size
+    trips_per_block = len(p.trips) / peak(p.trips)[0]
+    return DIVE_ROUNDS * max(1.0, trips_per_block / USUAL_BLOCK) ** 1.5 * ROUND_S * p.trip_cost.size
 
 
 def bound_s(p: Problem) -> float:
@@ -51,23 +54,26 @@ class Guidance:
     def __init__(self, flow: FlowLp, plan: Schedule | None, until_s: float, at_most_s: float) -> None:
         """It goes on after ``until_s`` only while the duals are too unsteady for a dive."""
         p, links = flow.network.problem, promising_links(flow)
-        graphs = (WorkingGraphBuilder(p, fleet, WORKING_LEVELS).build(own) for fleet, own in enumerate(links))
-        self.flow, self.generation = flow, Generation(p, graphs, flow)
+        self.flow = flow
+        self.generation = Generation(p, lambda f: WorkingGraphBuilder(p, f, WORKING_LEVELS).build(links[f]), flow)
         if plan is not None:  # with no way of running every trip, the first duals would overshoot
             self.generation.master.add([self.generation.rows.columns_of(plan)])
-        self.least = max(self.generation.settle(until_s, SETTLED), self.generation.settle(at_most_s, STEADY / 1.5))
-        self.value, self.is_steady = self.generation.master.value, self.generation.residual < STEADY
-
-    def guide(self, until_s: float, rng: np.random.Generator) -> Guide:
         generation = self.generation
-        blocks = column_dive(generation, self.flow, until_s, rng)
-        return Guide(blocks, generation.tolls(), generation.dearest_kwh(), self.value)
+        least = max(generation.settle(until_s, SETTLED), generation.settle(at_most_s, STEADY))
+        self.value = generation.master.value
+        self.beats_flow = (least + self.value) / 2 > flow.value  # the LP's optimum lies about between the two
+
+    def dive(self, until_s: float, rng: np.random.Generator) -> Leaning:
+        return column_dive(self.generation, self.flow, until_s, rng)
+
+    def guide(self, leaning: Leaning, until_s: float, rng: np.random.Generator) -> Guide:
+        return Guide(leaning.blocks(until_s, rng), self.generation.tolls(), self.generation.dearest_kwh())
 
 
 def for_bound(p: Problem, flow: FlowLp, start: Guidance | None, seconds: float) -> Generation:
     """``flow`` and ``start`` only give the first duals and columns, so they may be those of a perturbed problem."""
     straight, levels = relaxed_graph.straight_links(p), FINE_LEVELS if seconds > 4 * bound_s(p) else RELAXED_LEVELS
-    generation = Generation(p, (RelaxedGraphBuilder(p, f, levels).build(straight) for f in range(len(p.fleets))), flow)
+    generation = Generation(p, lambda fleet: RelaxedGraphBuilder(p, fleet, levels).build(straight), flow)
     if start is not None:
         generation.master = start.generation.master.fork()
     return generation

@@ -27,7 +27,8 @@ class DiveParams(NamedTuple):
 PARAMS = DiveParams()
 
 
-def dive(solved: FlowLp, until_s: float, rng: np.random.Generator) -> list[Block]:
+def dive(solved: FlowLp, until_s: float, rng: np.random.Generator, leaning: Array = 0.0) -> list[Block]:
+    """``leaning`` is a discount by [trip, fleet] that holds throughout."""
     lp = solved.copy()
     budget, closed, n = lp.budget, lp.bonus, len(lp.bonus)
     settle_by_s = until_s - 0.25 * (until_s - budget.used_s)
@@ -35,7 +36,8 @@ def dive(solved: FlowLp, until_s: float, rng: np.random.Generator) -> list[Block
     for round_ in range(PARAMS.most_rounds):
         shares = lp.shares
         split = shares.max(axis=1) < PARAMS.decided
-        if not budget.before(settle_by_s) or (not split.any() and lp.residual < 1 + n / 2000):
+        is_settled = not split.any() and lp.residual < 1 + n / 2000
+        if is_settled or not budget.before(settle_by_s):
             break
         pushes *= 0.9
         if round_ >= 5 and round_ % 2 == 0 and split.sum() > 0.8 * split_before:
@@ -45,14 +47,10 @@ def dive(solved: FlowLp, until_s: float, rng: np.random.Generator) -> list[Block
             push = min(1.4 * push, 100 * PARAMS.first_push)
         split_before = split.sum()
         pull = min(PARAMS.full_pull, PARAMS.first_pull * 1.5**round_) * shares * rng.normal(1, 0.1, shares.shape)
-        lp.bonus = closed + lp.unit_cost * (pull + pushes)
+        lp.bonus = closed + lp.unit_cost * (pull + pushes + leaning)
         lp.dual_weight = np.clip(lp.dual_weight, 0.3 * push * lp.unit_cost, 3 * push * lp.unit_cost)
         lp.step()
-    return rounded(lp, (lp.shares + closed).argmax(axis=1), until_s)
-
-
-def rounded(lp: FlowLp, fleet_of: Array, until_s: float) -> list[Block]:
-    """The best blocks with each trip in this fleet. It narrows the LP to that."""
+    fleet_of = (lp.shares + closed + leaning / 1000).argmax(axis=1)
     lp.close(fleet_of)
     lp.solve_exactly(until_s)
     return _blocks(lp, fleet_of)

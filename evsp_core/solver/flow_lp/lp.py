@@ -52,7 +52,7 @@ class FlowLp:
         return twin
 
     def preferring(self, arcs: Array) -> "FlowLp":
-        """A copy with these arcs, in place of any between the same ends."""
+        """A copy with these arcs, in place of any between the same ends. It has no flow yet."""
         twin = self.copy()
         twin.arcs, twin.flows = arcs, np.zeros(len(arcs))
         twin._add(self.arcs)

@@ -18,18 +18,28 @@ def least_line_change(p: Problem) -> Array:
     return cost.min(axis=1) if len(cost) > 1 else np.zeros(1)
 
 
+def longest_gap_away_s(p: Problem) -> int:
+    """Between two trips of a bus that does not go home."""
+    return int(p.rules["max_wait_s"]) + int(p.roads["seconds"].max())
+
+
+def earliest_within(p: Problem, gap_s: int) -> Array:
+    """For each trip, the first that ends at most so long before it departs."""
+    return np.searchsorted(np.maximum.accumulate(p.trips["arrival_s"]), p.trips["departure_s"] - gap_s)
+
+
 def predecessors(p: Problem) -> Array:
     """For each trip, those from which it has arcs; see ``pricing.PREDECESSORS``."""
     trips, n = p.trips, len(p.trips)
     found = records(pricing.PREDECESSORS, n, on_line=FREE, far_on_line=FREE, today=FREE)
     if len(p.matrix):
         return found
-    longest_gap_s = int(p.rules["max_wait_s"]) + int(p.roads["seconds"].max())
+    longest_gap_s = longest_gap_away_s(p)
     if p.rules["has_wages"]:
         home_s, out_s = p.roads["least_s"][:, p.fleets["depot"]], p.roads["least_s"][p.fleets["depot"]]
         round_trip_s = int(home_s[home_s < NEVER].max()) + int(out_s[out_s < NEVER].max())
         longest_gap_s = max(longest_gap_s, int(p.rules["unpaid_from_s"]) + round_trip_s)
-    found["earliest"] = np.searchsorted(np.maximum.accumulate(trips["arrival_s"]), trips["departure_s"] - longest_gap_s)
+    found["earliest"] = earliest_within(p, longest_gap_s)
     if p.rules["per_changed_link"]:
         earlier = np.flatnonzero(trips["today_next"] > np.arange(n))
         found["today"][trips["today_next"][earlier]] = earlier

@@ -2,6 +2,8 @@
 
 import csv
 import math
+from concurrent.futures import ThreadPoolExecutor
+from threading import Event
 
 import numpy as np
 import pytest
@@ -9,9 +11,11 @@ import pytest
 from evsp_core import check, load_scenario, solve
 from evsp_core.model.scenario import resolve_weights
 from evsp_core.solver.annealing.search import Annealer, search_space
-from evsp_core.solver.budget import WorkBudget
+from evsp_core.solver.budget import Budget, WorkBudget
 from evsp_core.solver.column_generation import stages
 from evsp_core.solver.column_generation.hubs import HOME, Hubs
+from evsp_core.solver.column_generation.pull import Pull
+from evsp_core.solver.column_generation.rows import Columns
 from evsp_core.solver.flow_lp.lp import FlowLp
 from evsp_core.solver.flow_lp.network import FlowNetwork
 from evsp_core.solver.problem.instance import build_instance
@@ -30,7 +34,44 @@ def guided():
     for _ in range(10):
         flow.step()
     guidance = stages.Guidance(flow, None, budget.used_s + 0.5, 0)
-    return guidance.guide(budget.used_s + 0.7, np.random.default_rng(0)), Annealer(space, budget, [0])
+    rng = np.random.default_rng(0)
+    leaning = guidance.dive(budget.used_s + 0.7, rng)
+    return guidance.guide(leaning, budget.used_s + 0.5, rng), Annealer(space, budget, [0])
+
+
+def test_a_helping_thread_changes_nothing_in_the_duals():
+    network = FlowNetwork(problem_of(load_scenario("sample:sunday"), "co2"))
+
+    def duals(n_helpers):
+        flow, done = FlowLp(network, Budget(math.inf, 0), search_space(network).unit_cost), Event()
+        flow.step()
+        with ThreadPoolExecutor(3) as pool:
+            for _ in range(n_helpers):
+                pool.submit(flow.budget.tasks.help_until, done.is_set)
+            try:
+                generation = stages.Guidance(flow, None, 0, 0).generation
+                bounds = [generation.step() for _ in range(5)]
+            finally:
+                done.set()
+        return generation.master.duals.tolist(), bounds
+
+    assert duals(3) == duals(0)
+
+
+def test_a_block_gets_the_discounts_of_its_fleet_and_its_links():
+    p = problem_of(load_scenario("sample:sunday"), "co2")
+    n, pull = len(p.trips), Pull(p)
+
+    def columns(*blocks):
+        rows = np.array([row for _, trips in blocks for row in (*trips, n)], np.int32)
+        fleets, sizes = np.array([(fleet, len(trips) + 1) for fleet, trips in blocks]).T.copy()
+        return Columns(np.zeros(len(blocks)), fleets, sizes, rows, np.ones(len(rows)))
+
+    pull.follow(columns((0, [0, 1]), (1, [2, 3])), np.ones(2), 1.0, np.random.default_rng(0))
+    same, other_fleet, other_link = pull.of_columns(columns((0, [0, 1]), (1, [0, 1]), (0, [0, 2])))
+    assert same == pytest.approx(0, abs=1e-9)
+    assert other_fleet == pytest.approx(-2, abs=0.3)
+    assert other_link == pytest.approx(-3, abs=0.4)  # trip 0's link, and both the fleet and the link of trip 2
 
 
 def test_a_guide_runs_every_trip_once_in_blocks_that_their_batteries_last(guided):

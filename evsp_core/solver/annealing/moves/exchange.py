@@ -1,7 +1,7 @@
 """The main move, a cyclic exchange: cut some blocks at two times, and reassign their middles by linear assignment.
 
 A frame is a block without its middle. With the second cut at the day's end the move swaps tails, and with both at the
-ends it swaps fleets. The matrix starts as battery-free lower bounds, and only the picked entries are evaluated.
+ends it swaps fleets. The matrix starts as estimates, and only the picked entries are evaluated.
 """
 
 import math
@@ -160,6 +160,22 @@ def full_cost(s: Search, frame: Record, row: int) -> float:
     return block.cost + steering + (frame.surcharge if block.n_trips else 0.0)
 
 
+@section
+def weigh_frames(p: Problem, s: Search, count: int) -> None:
+    """How long each frame's block is in service, and what its battery adds to its cost."""
+    for k in range(count):
+        frame = s.frames[k]
+        block, trips = s.current.blocks[frame.block], s.current.trips[frame.block]
+        frame.middle_s, frame.service_s, frame.overhead = 0, 1, 0.0
+        for n in range(block.n_trips):
+            trip_s = p.trips[trips[n]].arrival_s - p.trips[trips[n]].departure_s
+            frame.service_s += trip_s
+            frame.middle_s += trip_s * (frame.cut <= n < frame.rejoin)
+        if s.control.foresight and p.fleets[block.fleet].electric and block.n_trips:
+            kept = full_cost(s, frame, frame.block) - s.control.penalty * block.violation
+            frame.overhead = max(0.0, kept - least_cost(p, s, frame, k))
+
+
 @inner
 def fill_entries(p: Problem, s: Search, count: int) -> None:
     for k in range(count):
@@ -168,8 +184,11 @@ def fill_entries(p: Problem, s: Search, count: int) -> None:
             entry, middle = s.entries[k, giver], s.frames[giver]
             if giver != k and frame.cut == frame.rejoin and middle.cut == middle.rejoin:
                 entry.cost = np.inf  # no change at all
-            else:
-                entry.cost = full_cost(s, frame, frame.block) if giver == k else least_cost(p, s, frame, giver)
+            elif giver == k:
+                entry.cost = full_cost(s, frame, frame.block)
+            else:  # the overhead grows faster than the work, as the first battery-full is cheap
+                growth = max(0.0, 1 + 2 * (middle.middle_s - frame.middle_s) / frame.service_s)
+                entry.cost = least_cost(p, s, frame, giver) + s.control.foresight * frame.overhead * growth
             entry.exact, entry.noise = giver == k, 2 * s.control.temperature * uniform(s.random)
 
 
@@ -191,8 +210,8 @@ def splice(plan: Schedule, frame: Record, middle: Record, row: int) -> None:
 
 @section
 def evaluate_picks(p: Problem, s: Search, count: int) -> bool:
-    """Replace the picked entries' lower bounds by their true costs. True if none rose, so the assignment stands."""
-    plan, settled = s.current, True
+    """Replace the picked entries' estimates by their true costs, until one rises. True if the assignment stands."""
+    plan = s.current
     for k in range(count):
         frame = s.frames[k]
         entry, middle = s.entries[k, frame.takes], s.frames[frame.takes]
@@ -207,15 +226,18 @@ def evaluate_picks(p: Problem, s: Search, count: int) -> bool:
             if sign < 0:
                 evaluate(p, plan, s.work, row, s.control.thorough > 0)
         cost = full_cost(s, frame, row)
-        settled = settled and cost <= entry.cost + 1e-12 * abs(entry.cost)
+        has_risen = cost > entry.cost + 1e-12 * abs(entry.cost)
         entry.cost, entry.exact = cost, True
-    return settled
+        if has_risen:
+            return False
+    return True
 
 
 @section
 def exchange(p: Problem, s: Search, seed: int) -> None:
     count = gather_frames(p, s, seed)
     price_frames(p, s, count)
+    weigh_frames(p, s, count)
     fill_entries(p, s, count)
     settled = False
     while not settled:
