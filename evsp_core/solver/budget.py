@@ -4,15 +4,19 @@ import math
 import os
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future
 from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple
+from queue import Empty, SimpleQueue
+from typing import Any, NamedTuple, TypeVar
 
 import highspy
 
-from evsp_core.solver.teamwork import TaskQueue
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
+LOOK_UP_S = 0.005  # how often an idle helper asks whether it is still wanted
 QUOTA_FILE = Path("/sys/fs/cgroup/cpu.max")  # of a container: "max", or so many microseconds, in each period
 
 
@@ -30,6 +34,37 @@ class SolveOptions(NamedTuple):
     gap: float  # the solve may end once this is proven
     threads: int = 1
     should_stop: Callable[[], bool] = lambda: False
+
+
+class TaskQueue:
+    """Lets idle threads share another's work. That does its own tasks if none helps, with the same results."""
+
+    def __init__(self) -> None:
+        self._waiting: SimpleQueue[tuple[Future[Any], Callable[[Any], Any], Any]] = SimpleQueue()
+
+    def map(self, work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+        """The tasks are begun in this order, so the longest should come first."""
+        tasks: list[tuple[Future[Result], Callable[[Item], Result], Item]] = [(Future(), work, item) for item in items]
+        for task in tasks:
+            self._waiting.put(task)
+        while not all(future.done() for future, _, _ in tasks) and self._do_next(0):
+            pass
+        return [future.result() for future, _, _ in tasks]
+
+    def help_until(self, is_over: Callable[[], object]) -> None:
+        while not is_over():
+            self._do_next(LOOK_UP_S)
+
+    def _do_next(self, wait_s: float) -> bool:
+        try:
+            future, work, item = self._waiting.get(timeout=wait_s)
+        except Empty:
+            return False
+        try:
+            future.set_result(work(item))
+        except BaseException as error:  # it is raised again in the thread that wanted the work done
+            future.set_exception(error)
+        return True
 
 
 class Budget:

@@ -3,7 +3,7 @@ from threading import Barrier, Event
 
 import pytest
 
-from evsp_core.solver.teamwork import TaskQueue
+from evsp_core.solver.budget import TaskQueue
 
 
 @pytest.fixture
