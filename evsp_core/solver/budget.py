@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
 from pathlib import Path
-from queue import Empty, SimpleQueue
+from queue import Empty, Queue
 from typing import Any, NamedTuple, TypeVar
 
 import highspy
@@ -40,7 +40,8 @@ class TaskQueue:
     """Lets idle threads share another's work. That does its own tasks if none helps, with the same results."""
 
     def __init__(self) -> None:
-        self._waiting: SimpleQueue[tuple[Future[Any], Callable[[Any], Any], Any]] = SimpleQueue()
+        # Not a SimpleQueue, whose timed wait can last for ever if another thread takes the task that woke it.
+        self._waiting: Queue[tuple[Future[Any], Callable[[Any], Any], Any]] = Queue()
 
     def map(self, work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
         """The tasks are begun in this order, so the longest should come first."""

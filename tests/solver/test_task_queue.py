@@ -1,5 +1,5 @@
 from concurrent.futures import ThreadPoolExecutor
-from threading import Barrier, Event
+from threading import Barrier, Event, Thread
 
 import pytest
 
@@ -32,3 +32,16 @@ def test_an_error_goes_to_the_thread_that_set_the_task(helped):
     with pytest.raises(ZeroDivisionError):
         helped.map(lambda _: both.wait() / 0, range(2))
     assert helped.map(abs, [-1]) == [1]
+
+
+def test_helpers_that_race_for_tasks_all_leave_when_it_is_over():
+    tasks, done = TaskQueue(), Event()
+    helpers = [Thread(target=tasks.help_until, args=[done.is_set], daemon=True) for _ in range(4)]
+    for helper in helpers:
+        helper.start()
+    for k in range(40):
+        assert tasks.map(lambda n: sum(range(n)), [k, 400_000])[0] == k * (k - 1) // 2
+    done.set()
+    for helper in helpers:
+        helper.join(20)
+    assert not any(helper.is_alive() for helper in helpers)

@@ -13,7 +13,7 @@ NO_ROW = -1  # the last row, which limits nothing
 
 
 class Columns(NamedTuple):
-    """Blocks as sparse columns, for numba. The entries of one column are together, and its trips come first, in order."""
+    """Blocks as sparse columns, for numba. A column's entries are together, and its trips come first, in order."""
 
     costs: Array
     fleets: Array
