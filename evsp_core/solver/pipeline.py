@@ -37,6 +37,7 @@ class StageShares(NamedTuple):
     column_dives: float = 0.5
     column_bound: float = 0.3
     guidance: float = 0.56  # column generation on day graphs is begun only if the least that it needs is within this
+    guidance_after_dive: float = 0.33  # within this, a thread can make a fair plan for those who watch before it helps
     late_guidance: float = 0.3  # and within this, if the thread has other work too
     duals: float = 0.2
     unsteady: float = 0.28  # for duals that still move much by then
@@ -98,6 +99,8 @@ class Pipeline:
         self._unperturbed_bound()
         search.until(lambda: shared.dived is not None or self._first_lp is not None)
         if self._is_hurried:
+            if self._first_lp is not None and self._has_time_to_guide(SHARES.guidance_after_dive):
+                search.from_dive(self._first_dive(self._first_lp, rng), lambda: self._leaning, briefly=True)
             self._help_and_follow(search, rng)
         if shared.dived is None and self._first_lp is not None and search.goes_on():
             self._first_dive(self._first_lp, rng)

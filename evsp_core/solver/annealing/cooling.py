@@ -28,6 +28,7 @@ class CoolingParams(NamedTuple):
     idle_dives: int = 8  # column generation's dives in a row without a gain, after which no more are tried
     first_heat: float = 2.5  # of the run on a guide's blocks
     reheat: float = 2  # and of a further run on its plan
+    least_refining: float = 2e-4  # if such a run gains less than this share, ordinary ones take over
     grace_slices: int = 20  # the search for a first plan gets these even if loading has used up the time
 
 
@@ -110,14 +111,21 @@ class SearchThread:
         annealer, shared, budget = self.annealer, self.shared, self.budget
         self._restart(blocks, penalty=PARAMS.gentle_penalty)
         seconds, idle_cycles, steps_at_gain = 0.02 + self.n_trips / 1500, 0, annealer.steps
+        exhausted: Guide | None = None
+
+        def is_overtaken() -> bool:
+            return shared.guided_by is not None and shared.guided_by is not exhausted
+
         while self.goes_on():
             cost = shared.cost
             seconds = budget.left_s if budget.left_s < 2.5 * seconds else seconds
-            if shared.guided_by:
+            if is_overtaken():
                 self.refine()
+                exhausted = shared.guided_by if cost - shared.cost < PARAMS.least_refining * abs(cost) else None
+                seconds = min(seconds, self.n_trips / 200)
             else:
                 temperature = self._reheated(idle_cycles) if self.is_small else self._temperature_for(seconds)
-                self._cycle(seconds, temperature, lambda: shared.guided_by)
+                self._cycle(seconds, temperature, is_overtaken)
             gain = cost - shared.cost if shared.schedule else 0.0
             idle_cycles += 1
             if gain > 1e-10 * abs(shared.cost):
