@@ -114,7 +114,7 @@ class Pipeline:
             return
         plain, blocks, p = self._flow(), None, self.network.problem
         if self._guides_at_once(SHARES.guidance):
-            self._is_hurried = self.budget.left_s < 4 * (stages.dive_s(p) + min(self._bound_s, 2 * stages.dive_s(p)))
+            self._is_hurried = self.budget.left_s < 4 * (stages.dive_s(p) + self._bound_s)
             self._first_lp, share = plain, SHARES.hurried_charger_bound if self._is_hurried else SHARES.charger_bound
             is_done = self._follow_batteries(search, plain, share) or not self.budget.left_s
             lp = plain if is_done else self._polished(self._with_tariff(plain).copy())
@@ -177,7 +177,9 @@ class Pipeline:
         def dive_again() -> list[Block]:
             return dive(lp, budget.mark(SHARES.later_dive), rng)
 
-        while guidance and guidance.beats_flow and shared.guided_by and budget.left_s and not shared.gap_is_proven:
+        # Short blocks gain most from a long, hot run.
+        is_better = guidance is not None and guidance.beats_flow and not are_short(shared.dived or [])
+        while guidance and is_better and shared.guided_by and budget.left_s and not shared.gap_is_proven:
             if budget.left_s > 4 * stages.dive_s(self.network.problem):
                 self._follow(search, guidance.dive(budget.mark(SHARES.guided_dive), rng), rng)
             else:
@@ -211,7 +213,8 @@ class Pipeline:
         """Whether the day graphs will give a better bound than the tariff's, so that they can take its turn."""
         p = self.network.problem
         is_better = self.ties.is_faint and stages.is_tight(p) and not pricing_problem.is_worthwhile(p)
-        return is_better and self._has_time_to_guide(share)
+        has_time = self._has_time_to_guide(share) and self._bound_s < SHARES.charger_bound * self.budget.left_s
+        return is_better and has_time
 
     def _follow_batteries(self, search: SearchThread, flow: FlowLp, bound_share: float) -> bool:
         """Column generation on day graphs: duals, a dive, its plan, and a bound. True if that bound is the best.
