@@ -44,6 +44,7 @@ class StageShares(NamedTuple):
     guided_dive: float = 0.35
     rounding: float = 0.25
     charger_bound: float = 0.5
+    short_charger_bound: float = 0.2  # short blocks gain most from the long, hot run that follows
     hurried_charger_bound: float = 0.9  # beside the plan, where there is no time for one after the other
 
 
@@ -177,9 +178,7 @@ class Pipeline:
         def dive_again() -> list[Block]:
             return dive(lp, budget.mark(SHARES.later_dive), rng)
 
-        # Short blocks gain most from a long, hot run.
-        is_better = guidance is not None and guidance.beats_flow and not are_short(shared.dived or [])
-        while guidance and is_better and shared.guided_by and budget.left_s and not shared.gap_is_proven:
+        while guidance and guidance.beats_flow and shared.guided_by and budget.left_s and not shared.gap_is_proven:
             if budget.left_s > 4 * stages.dive_s(self.network.problem):
                 self._follow(search, guidance.dive(budget.mark(SHARES.guided_dive), rng), rng)
             else:
@@ -214,7 +213,7 @@ class Pipeline:
         p = self.network.problem
         is_better = self.ties.is_faint and stages.is_tight(p) and not pricing_problem.is_worthwhile(p)
         has_time = self._has_time_to_guide(share) and self._bound_s < SHARES.charger_bound * self.budget.left_s
-        return is_better and has_time
+        return is_better and has_time and not stages.has_short_blocks(p)
 
     def _follow_batteries(self, search: SearchThread, flow: FlowLp, bound_share: float) -> bool:
         """Column generation on day graphs: duals, a dive, its plan, and a bound. True if that bound is the best.
@@ -223,6 +222,9 @@ class Pipeline:
         """
         budget, shared, self._is_pricing = self.budget, self.shared, True
         self._guidance = guidance = Guidance(flow, shared.schedule, *map(budget.mark, (SHARES.duals, SHARES.unsteady)))
+        start = guidance if self.ties.is_faint else None
+        if stages.has_short_blocks(self.network.problem):
+            return self.bounder.with_chargers(start, flow.unit_cost, budget.mark(SHARES.short_charger_bound))
         until_s = budget.used_s if shared.gap_is_proven else budget.mark(SHARES.guided_dive)
         if self._is_hurried and guidance.beats_flow and guidance.value - flow.value < MILD * abs(flow.value):
             until_s = min(until_s, budget.limit_s - 3 * self._bound_s)
@@ -231,7 +233,6 @@ class Pipeline:
             self._follow(search, self._leaning, self.rng)
         elif not guidance.beats_flow:
             return False
-        start = guidance if self.ties.is_faint else None
         return self.bounder.with_chargers(start, flow.unit_cost, budget.mark(bound_share))
 
     def _help_and_follow(self, search: SearchThread, rng: np.random.Generator) -> None:
