@@ -147,7 +147,7 @@ def test_the_time_limit_and_the_plans_times_count_from_the_commands_start(evsp, 
     monkeypatch.setattr("evsp_core.cli.report.load_scenario", slow_load)
     monkeypatch.setattr(solving.solver, "solve", solve)
     assert evsp("solve three.inp --time-limit 10 --out plan")[0] == 0
-    assert limits == [pytest.approx(10 - 4 - 0.6)]  # less the loading, and the time kept back to save and exit
+    assert limits == [pytest.approx(10 - 4 - 0.4)]  # less the loading, and the time kept back to save and exit
     assert (load_plan("plan").seconds, load_plan("plan").progress[0].seconds) == (9, 4.25)
 
 
